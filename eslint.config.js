@@ -1,0 +1,68 @@
+const js = require('@eslint/js');
+const { createNodeResolver, importX } = require('eslint-plugin-import-x');
+const globals = require('globals');
+const typescript = require('typescript-eslint');
+
+// The folders of lib/, ground floor first. A folder imports only from the rows before its own.
+const LAYERS = [
+  ['platform', 'options'],
+  ['math'],
+  ['random'],
+  ['sources'],
+  ['mismatch'],
+  ['streams'],
+  ['verify', 'conditions', 'values'],
+  ['fixture'],
+  ['check', 'compat'],
+  ['cli'],
+];
+
+const layerZones = LAYERS.flatMap((row, level) =>
+  row.map((folder) => ({
+    target: `./lib/${folder}`,
+    from: './lib',
+    except: [folder, ...LAYERS.slice(0, level).flat(), ...(folder === 'cli' ? ['index.ts'] : [])],
+    message: 'A folder of lib/ imports only from the layers below it: see docs/architecture.md.',
+  })),
+);
+
+module.exports = [
+  { ignores: ['dist', 'coverage', '**/.tap', '**/.stryker-tmp', '**/reports'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs' } },
+  ...typescript.configs.recommended.map((config) => ({ ...config, files: ['**/*.{ts,mts}'] })),
+  ...typescript.configs.recommendedTypeChecked.map((config) => ({
+    ...config,
+    files: ['lib/**/*.ts'],
+  })),
+  {
+    files: ['lib/**/*.ts'],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: __dirname } },
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+      'import-x/resolver-next': [createNodeResolver({ extensions: ['.ts', '.js'] })],
+    },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      // Other people's errors are passed on unchanged, whatever they are.
+      '@typescript-eslint/prefer-promise-reject-errors': ['error', { allowThrowingUnknown: true }],
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'import-x/no-restricted-paths': ['error', { basePath: __dirname, zones: layerZones }],
+    },
+  },
+  {
+    // Everything else also runs in browsers.
+    files: ['lib/**/*.ts'],
+    ignores: ['lib/cli/**', 'lib/platform/node/**', '**/*.d.ts'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        { patterns: [{ group: ['node:*'], allowTypeImports: true, message: 'Use #platform/*.' }] },
+      ],
+      'no-restricted-globals': ['error', 'Buffer', 'process', 'setImmediate', 'global'],
+    },
+  },
+];

@@ -1,0 +1,13 @@
+import type { Cancel } from '../node/timers';
+
+// Taken once, at load, so that a test's fake timers cannot stop a verdict.
+const { setTimeout, clearTimeout } = globalThis;
+
+export function after(ms: number, callback: () => void): Cancel {
+  const timer = setTimeout(callback, ms);
+  return () => clearTimeout(timer);
+}
+
+export function nextTurn(callback: () => void): Cancel {
+  return after(0, callback);
+}

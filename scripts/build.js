@@ -1,0 +1,12 @@
+// Compiles lib/ into an empty dist/, so that no stale file is tested or packed.
+const { spawnSync } = require('node:child_process');
+const { rmSync } = require('node:fs');
+const path = require('node:path');
+
+const root = path.join(__dirname, '..');
+rmSync(path.join(root, 'dist'), { recursive: true, force: true });
+const tsc = spawnSync(process.execPath, [require.resolve('typescript/bin/tsc')], {
+  cwd: root,
+  stdio: 'inherit',
+});
+process.exitCode = tsc.status ?? 1;
