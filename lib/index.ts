@@ -1,0 +1,2 @@
+export type { Size } from './options/size';
+export type { AnyReadable, Stage } from './streams/port';

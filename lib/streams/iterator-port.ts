@@ -1,0 +1,121 @@
+import { hasMethod } from '../options/checks';
+import { abortError, invalidValue } from '../options/errors';
+import {
+  type GeneratorStage,
+  ignore,
+  type OutputListener,
+  type OutputPort,
+  type StageListener,
+  type StagePort,
+} from './port';
+
+type AnyIterator = Iterator<unknown> | AsyncIterator<unknown>;
+type AnyIterable = Iterable<unknown> | AsyncIterable<unknown>;
+
+export function isIterable(value: unknown): value is AnyIterable {
+  return hasMethod(value, Symbol.asyncIterator) || hasMethod(value, Symbol.iterator);
+}
+
+export function iteratorOf(iterable: AnyIterable): AnyIterator {
+  return hasMethod(iterable, Symbol.asyncIterator)
+    ? (iterable as AsyncIterable<unknown>)[Symbol.asyncIterator]()
+    : (iterable as Iterable<unknown>)[Symbol.iterator]();
+}
+
+/** Never reads ahead, because a generator may fill the same buffer again once it is resumed. */
+export function openIteratorOutput(iterator: AnyIterator, listener: OutputListener): OutputPort {
+  let isPaused = true;
+  let isPulling = false;
+
+  const pull = async (): Promise<void> => {
+    isPulling = true;
+    while (!isPaused) {
+      const { done, value } = (await iterator.next()) as IteratorResult<unknown, unknown>;
+      if (done) return listener.end();
+      listener.data(value);
+    }
+    isPulling = false;
+  };
+  const close = async (): Promise<unknown> => iterator.return?.();
+
+  return {
+    pause() {
+      isPaused = true;
+    },
+    resume() {
+      isPaused = false;
+      if (!isPulling) pull().catch((error: unknown) => listener.fail(error));
+    },
+    release() {
+      isPaused = true;
+      // Not awaited: a stalled async generator would never answer.
+      close().catch(ignore);
+    },
+  };
+}
+
+export function openGeneratorStage(
+  stage: GeneratorStage,
+  name: string,
+  listener: StageListener,
+): StagePort {
+  const queue: unknown[] = [];
+  const stop = new AbortController();
+  let isInputEnded = false;
+  let isInputTaken = false;
+  let wake = ignore;
+
+  async function* readInput(): AsyncGenerator<unknown> {
+    for (;;) {
+      if (stop.signal.aborted) throw abortError();
+      if (queue.length > 0) yield queue.shift();
+      else if (isInputEnded) return;
+      else {
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+          // Later, because the stage may start to read while it is still being opened.
+          void Promise.resolve().then(() => queue.length === 0 && listener.drain());
+        });
+      }
+    }
+  }
+  const chunks = readInput();
+  const input = {
+    [Symbol.asyncIterator]: () => ((isInputTaken = true), chunks as AsyncGenerator<Buffer>),
+  };
+
+  const result: unknown = stage(input, { signal: stop.signal });
+  // A factory such as `zlib.createGzip` gives a stream that would wait for input for ever.
+  if (!isIterable(result) || (hasMethod(result, 'write') && !isInputTaken)) {
+    Promise.resolve(result).catch(ignore);
+    const allowed = 'a stream (call the function that makes it) or an async generator function';
+    throw invalidValue(name, stage, allowed);
+  }
+  const output = openIteratorOutput(iteratorOf(result), {
+    data: (chunk) => listener.data(chunk),
+    fail: (error) => listener.fail(error),
+    end() {
+      listener.end();
+      listener.done();
+    },
+  });
+
+  return {
+    ...output,
+    write(chunk) {
+      queue.push(chunk);
+      wake();
+      return false;
+    },
+    end() {
+      isInputEnded = true;
+      wake();
+    },
+    backlog: () => queue.length,
+    release() {
+      stop.abort();
+      wake();
+      output.release();
+    },
+  };
+}

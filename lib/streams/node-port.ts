@@ -1,0 +1,126 @@
+import { codedError } from '../options/errors';
+import { listen, type NodeStream, releaseNodeStream, watchForFailure } from './node-stream';
+import {
+  ignore,
+  type OutputListener,
+  type OutputPort,
+  type StageListener,
+  type StagePort,
+} from './port';
+
+export interface NodeDuplex extends NodeStream {
+  write(chunk: unknown): unknown;
+  end(): unknown;
+}
+
+/** Reads through `data` events, which every make has and which never join chunks. */
+export function openNodeOutput(
+  stream: NodeStream,
+  name: string,
+  listener: OutputListener,
+): OutputPort {
+  let isPaused = true;
+  let isEnded = false;
+  let stopReading: (() => void) | undefined;
+  const stopWatching = watchForFailure(stream, name, (error) => listener.fail(error));
+
+  const data = (chunk: unknown): void => {
+    if (!isEnded) listener.data(chunk);
+    else listener.fail(codedError('ERR_STREAM_PUSH_AFTER_EOF', `${name} sent data after its end`));
+  };
+  const end = (): void => {
+    if (isEnded) return;
+    isEnded = true;
+    listener.end();
+  };
+  // A `readable` listener of the caller's keeps a stream from flowing, so it has to be pulled.
+  const mustPull = stream.listenerCount('readable') > 0;
+  const pull = (): void => {
+    while (mustPull && !isPaused && (stream.read?.() ?? null) !== null);
+  };
+  // Adding a `data` listener makes minipass flush at once, before its remover is known.
+  const handlers = { end, ...(mustPull && { readable: pull }) };
+  const startReading = (): void => {
+    const stopListening = listen(stream, handlers);
+    stopReading = () => {
+      stopListening();
+      stream.removeListener('data', data);
+    };
+    stream.on('data', data);
+  };
+  // An old-style stream has no buffer: what it emits with nobody listening is lost.
+  if (!stream.read) {
+    startReading();
+    stream.pause?.();
+  }
+
+  return {
+    pause() {
+      isPaused = true;
+      stream.pause?.();
+    },
+    resume() {
+      isPaused = false;
+      guard(listener, () => {
+        if (!stopReading) startReading();
+        if (!isPaused) stream.resume?.();
+        pull();
+      });
+    },
+    release() {
+      isPaused = true;
+      stopReading?.();
+      stopWatching();
+      // A socket that was read to its end may still have an answer to send.
+      if (isEnded && stream.writable) stream.on('error', ignore);
+      else releaseNodeStream(stream);
+    },
+  };
+}
+
+export function openNodeStage(
+  stream: NodeDuplex,
+  name: string,
+  listener: StageListener,
+): StagePort {
+  const state = stream._writableState;
+  // A failure of `final` or `destroy` comes after the output's end, but before these events.
+  const lastEvent = state?.autoDestroy && state.emitClose ? 'close' : 'finish';
+  let eventsDue = state ? 2 : 1;
+  const countEvent = (): void => {
+    if (--eventsDue === 0) listener.done();
+  };
+  const stopListening = listen(stream, {
+    drain: () => listener.drain(),
+    ...(state && { [lastEvent]: countEvent }),
+  });
+  const output = openNodeOutput(stream, name, {
+    data: (chunk) => listener.data(chunk),
+    fail: (error) => listener.fail(error),
+    end() {
+      listener.end();
+      countEvent();
+    },
+  });
+
+  return {
+    ...output,
+    write: (chunk) => guard(listener, () => stream.write(chunk) !== false) ?? false,
+    end: () => void guard(listener, () => stream.end()),
+    backlog: () => state?.length ?? 0,
+    release() {
+      stopListening();
+      output.release();
+      if (stream.writable) releaseNodeStream(stream);
+    },
+  };
+}
+
+function guard<T>(listener: OutputListener, call: () => T): T | undefined {
+  try {
+    return call();
+  } catch (error) {
+    listener.fail(error);
+    return undefined;
+  }
+}

@@ -1,0 +1,154 @@
+// The adapter: opens anything readable, and any stage, as a port.
+import { nextTurn } from '#platform/timers';
+import { hasMethod } from '../options/checks';
+import { codedError, invalidType } from '../options/errors';
+import { isBytes } from '../sources/bytes';
+import { isIterable, iteratorOf, openGeneratorStage, openIteratorOutput } from './iterator-port';
+import { type NodeDuplex, openNodeOutput, openNodeStage } from './node-port';
+import { hasEnded, type NodeStream } from './node-stream';
+import {
+  type GeneratorStage,
+  ignore,
+  type OutputListener,
+  type OutputPort,
+  type StageListener,
+  type StagePort,
+  type WebPair,
+  type WebReadable,
+} from './port';
+import { openWebOutput, openWebStage } from './web-port';
+
+/** A synchronous readable would keep timers and signals waiting, so it pauses this often. */
+const CHUNKS_A_TURN = 256;
+
+const READABLES = 'a Node or Web stream, an iterable, a Response, a Blob or bytes';
+const STAGES = 'a Node duplex, a { readable, writable } pair or an async generator function';
+
+/** Opens anything readable. `name` is what error messages call it. */
+export function openReadable(
+  readable: unknown,
+  name: string,
+  listener: OutputListener,
+): OutputPort {
+  let isPaused = true;
+  let chunks = 0;
+  let cancelRest: (() => void) | undefined;
+
+  const rest = (): void => {
+    port.pause();
+    cancelRest ??= nextTurn(() => {
+      cancelRest = undefined;
+      if (!isPaused) port.resume();
+    });
+  };
+  const [heard, silence] = silenceable({
+    ...bind(listener),
+    data(chunk: unknown) {
+      if (++chunks % CHUNKS_A_TURN === 0) rest();
+      listener.data(chunk);
+    },
+  });
+  const port = untilReleased(openByKind(readable, name, heard), silence);
+
+  return {
+    pause() {
+      isPaused = true;
+      port.pause();
+    },
+    resume() {
+      isPaused = false;
+      if (!cancelRest) port.resume();
+    },
+    release() {
+      cancelRest?.();
+      port.release();
+    },
+  };
+}
+
+/** Opens any stage. `name` is what error messages call it. */
+export function openStage(stage: unknown, name: string, listener: StageListener): StagePort {
+  const [heard, silence] = silenceable({
+    ...bind(listener),
+    drain: () => listener.drain(),
+    done: () => listener.done(),
+  });
+  if (typeof stage === 'function') {
+    return untilReleased(openGeneratorStage(stage as GeneratorStage, name, heard), silence);
+  }
+  if (isNodeStream(stage) && hasMethod(stage, 'write') && hasMethod(stage, 'end')) {
+    if (hasEnded(stage)) throw alreadyUsed(name);
+    return untilReleased(openNodeStage(stage as NodeDuplex, name, heard), silence);
+  }
+  const { readable, writable } = Object(stage) as Partial<WebPair>;
+  if (hasMethod(readable, 'getReader') && hasMethod(writable, 'getWriter')) {
+    if (isLocked(readable) || isLocked(writable)) throw alreadyUsed(name);
+    return untilReleased(openWebStage(stage as WebPair, heard), silence);
+  }
+  throw invalidType(name, stage, STAGES);
+}
+
+function openByKind(readable: unknown, name: string, listener: OutputListener): OutputPort {
+  if (typeof readable === 'string' || isBytes(readable)) {
+    return openIteratorOutput([readable].values(), listener);
+  }
+  if (isNodeStream(readable)) {
+    if (hasEnded(readable)) throw alreadyUsed(name);
+    return openNodeOutput(readable, name, listener);
+  }
+  if (hasMethod(readable, 'getReader')) {
+    if (isLocked(readable)) throw alreadyUsed(name);
+    return openWebOutput(readable as WebReadable, listener);
+  }
+  if (isIterable(readable)) return openIteratorOutput(iteratorOf(readable), listener);
+
+  const holder = Object(readable) as { body?: unknown; bodyUsed?: unknown; stream(): unknown };
+  if (holder.bodyUsed === true) throw alreadyUsed(name);
+  if (holder.bodyUsed === false) return openByKind(holder.body ?? [], name, listener);
+  if (hasMethod(holder, 'stream')) return openByKind(holder.stream(), name, listener);
+  throw invalidType(name, readable, hasMethod(holder, 'then') ? 'awaited first' : READABLES);
+}
+
+/** Every Node stream inherits `pipe`, even one that can only be written to. */
+function isNodeStream(value: unknown): value is NodeStream {
+  if (!hasMethod(value, 'on') || !hasMethod(value, 'pipe')) return false;
+  const stream = value as NodeStream;
+  return hasMethod(stream, 'read') || hasMethod(stream, 'resume') || stream.readable === true;
+}
+
+function isLocked(webStream: unknown): boolean {
+  return (webStream as { locked?: boolean }).locked === true;
+}
+
+function alreadyUsed(name: string): Error {
+  const message = `${name} has already been used, and a stream works only once: make a new one`;
+  return codedError('ERR_STREAM_ALREADY_USED', message);
+}
+
+function bind(listener: OutputListener): OutputListener {
+  return {
+    data: (chunk) => listener.data(chunk),
+    end: () => listener.end(),
+    fail: (error) => listener.fail(error),
+  };
+}
+
+/** A copy of an object of methods, and the function that turns them all off. */
+function silenceable<T extends object>(methods: T): [T, () => void] {
+  const copy = { ...methods };
+  const silenced = Object.fromEntries(Object.keys(copy).map((key) => [key, ignore]));
+  return [copy, () => Object.assign(copy, silenced)];
+}
+
+/** After `release()`, neither the port nor its listener does anything more. */
+function untilReleased<Port extends OutputPort>(port: Port, silenceListener: () => void): Port {
+  const [guarded, silencePort] = silenceable({
+    ...port,
+    release() {
+      silenceListener();
+      silencePort();
+      port.release();
+    },
+  });
+  return guarded;
+}

@@ -1,0 +1,76 @@
+// The one shape that every kind of readable and stage is adapted to.
+
+/** A Node-style stream of any make: core, readable-stream, streamx, minipass or `through`. */
+export interface NodeStyleReadable {
+  on(event: string, listener: (...args: never[]) => void): unknown;
+  pipe(...args: never[]): unknown;
+}
+
+export interface NodeStyleDuplex extends NodeStyleReadable {
+  write(chunk: never): unknown;
+  end(): unknown;
+}
+
+// Web streams are typed by shape, so that both Node's and the DOM's declarations fit.
+export interface WebReadable {
+  getReader(): unknown;
+}
+
+export interface WebPair {
+  readable: WebReadable;
+  writable: { getWriter(): unknown };
+}
+
+/** A method's type, which lets a function annotate its input as Buffers or as anything narrower. */
+export type GeneratorStage = {
+  stage(input: AsyncIterable<Buffer>, options: { signal: AbortSignal }): AsyncIterable<unknown>;
+}['stage'];
+
+/** A Node or Web stream, an iterable or async iterable, a `Response`, a `Blob` or bytes. */
+export type AnyReadable =
+  | NodeStyleReadable
+  | WebReadable
+  | Iterable<unknown>
+  | AsyncIterable<unknown>
+  | { body: WebReadable | NodeStyleReadable | null; bodyUsed: boolean }
+  | { stream(): WebReadable | NodeStyleReadable }
+  | ArrayBufferView
+  | ArrayBuffer;
+
+/** A Node duplex, a `{ readable, writable }` pair of Web streams, or an async generator function. */
+export type Stage = NodeStyleDuplex | WebPair | GeneratorStage;
+
+/** Hears nothing while the port is being opened, and nothing after `release()`. */
+export interface OutputListener {
+  /** May still be called after `pause()`. The chunk may be reused once this returns unpaused. */
+  data(chunk: unknown): void;
+  end(): void;
+  /** An error, unchanged, or a close that came before the end. May follow `end`. */
+  fail(error: unknown): void;
+}
+
+export interface StageListener extends OutputListener {
+  /** The stage wants input again, after `write()` gave false. */
+  drain(): void;
+  /** The output has ended and the stage has finished its work, so no error is due any more. */
+  done(): void;
+}
+
+/** Starts paused. */
+export interface OutputPort {
+  pause(): void;
+  resume(): void;
+  /** Stops and frees the stream, however far it got. Never throws. */
+  release(): void;
+}
+
+export interface StagePort extends OutputPort {
+  /** Gives false to ask for a pause until `drain`. A throw in the stage goes to `fail`. */
+  write(chunk: unknown): boolean;
+  end(): void;
+  /** How much written input still waits inside the stage, where it tells. */
+  backlog(): number;
+}
+
+/** For promises whose outcome nobody needs once a stream is released. */
+export function ignore(): void {}

@@ -1,0 +1,71 @@
+import { openIteratorOutput } from './iterator-port';
+import {
+  ignore,
+  type OutputListener,
+  type OutputPort,
+  type StageListener,
+  type StagePort,
+  type WebPair,
+  type WebReadable,
+} from './port';
+
+export function openWebOutput(stream: WebReadable, listener: OutputListener): OutputPort {
+  const reader = (stream as ReadableStream<unknown>).getReader();
+  reader.closed.catch((error: unknown) => listener.fail(error));
+  const output = openIteratorOutput(
+    { next: () => reader.read() as Promise<IteratorResult<unknown>> },
+    listener,
+  );
+  return {
+    ...output,
+    release() {
+      output.release();
+      reader.cancel().catch(ignore);
+      reader.releaseLock();
+    },
+  };
+}
+
+export function openWebStage(pair: WebPair, listener: StageListener): StagePort {
+  const writer = (pair.writable as WritableStream<unknown>).getWriter();
+  let writesDue = 0;
+  let sidesOpen = 2;
+
+  const closeSide = (): void => {
+    if (--sidesOpen === 0) listener.done();
+  };
+  writer.closed.then(closeSide, (error: unknown) => {
+    // `terminate()` ends the output in good order, but errors the input.
+    if (isTermination(error)) closeSide();
+    else listener.fail(error);
+  });
+  const output = openWebOutput(pair.readable, {
+    data: (chunk) => listener.data(chunk),
+    fail: (error) => listener.fail(error),
+    end() {
+      listener.end();
+      closeSide();
+    },
+  });
+
+  return {
+    ...output,
+    // Waits for each write: Node's CompressionStream says it is ready for 16,384 more chunks.
+    write(chunk) {
+      writesDue++;
+      writer.write(chunk).then(() => --writesDue === 0 && listener.drain(), ignore);
+      return false;
+    },
+    end: () => void writer.close().catch(ignore),
+    backlog: () => writesDue,
+    release() {
+      output.release();
+      writer.abort().catch(ignore);
+    },
+  };
+}
+
+function isTermination(error: unknown): boolean {
+  const { name, message } = Object(error) as Partial<Error>;
+  return name === 'TypeError' && /transform ?stream.* terminate/i.test(String(message));
+}
