@@ -1,0 +1,128 @@
+import type { Duplex as NodeDuplex } from 'node:stream';
+import { after, type Cancel, nextTurn } from '#platform/timers';
+import { type Buffer, Duplex } from '#stream';
+import { MAX_DELAY_MS } from '../options/checks';
+import { now } from '../platform/clock';
+import { watchForStall } from '../streams/stall';
+import type { Script } from './script';
+
+/** How long an error waits for a next stage that has stopped taking in what it was sent. */
+const HANDOVER_MS = 1000;
+
+type Callback = (error?: Error | null) => void;
+type Destination = NodeJS.WritableStream & { writableLength?: number };
+
+/** A pass-through stream of bytes that mistreats them in one way. */
+export type Condition = NodeDuplex;
+
+/**
+ * Plays a script. With a high-water mark of 0 a chunk is made only once
+ * the one before has been read, so chunks are never joined and an error overtakes none.
+ */
+export class ScriptedStream extends Duplex {
+  readonly #script: Script;
+  readonly #destinations = new Set<Destination>();
+  #input: Buffer | undefined;
+  #acceptInput: Callback | undefined;
+  #isInputEnded = false;
+  #wantsInput = false;
+  #isOutputEnded = false;
+  #cancelWait: Cancel | undefined;
+
+  /** Only a stream in object mode can send an empty chunk. */
+  constructor(script: Script, readableObjectMode = false) {
+    super({ readableHighWaterMark: 0, readableObjectMode });
+    this.#script = script;
+  }
+
+  override pipe<T extends NodeJS.WritableStream>(destination: T, options?: { end?: boolean }): T {
+    this.#destinations.add(destination);
+    return super.pipe(destination, options);
+  }
+
+  override _read(): void {
+    this.#play();
+  }
+
+  override _write(chunk: Buffer, _encoding: string, callback: Callback): void {
+    if (chunk.length === 0) return callback();
+    // A turn apart, so that a synchronous source cannot block the event loop.
+    if (this.#isOutputEnded) return void (this.#cancelWait = nextTurn(callback));
+    this.#input = chunk;
+    this.#acceptInput = callback;
+    this.#feed();
+  }
+
+  override _final(callback: Callback): void {
+    if (this.#isOutputEnded) return callback();
+    this.#isInputEnded = true;
+    this.#acceptInput = callback;
+    this.#feed();
+  }
+
+  override _destroy(error: Error | null, callback: Callback): void {
+    this.#cancelWait?.();
+    callback(error);
+  }
+
+  #feed(): void {
+    if (!this.#wantsInput || (!this.#input && !this.#isInputEnded)) return;
+    const input = this.#input;
+    this.#input = undefined;
+    this.#wantsInput = false;
+    this.#play(input);
+  }
+
+  #play(input?: Buffer): void {
+    let result;
+    try {
+      result = this.#script.next(input);
+    } catch (error) {
+      return this.#failAfterHandover(error as Error);
+    }
+    if (result.done) {
+      this.#isOutputEnded = true;
+      this.push(null);
+      return this.#accept();
+    }
+    const step = result.value;
+    if ('send' in step) this.push(step.send);
+    else if ('waitUntil' in step) this.#waitUntil(step.waitUntil);
+    else {
+      this.#wantsInput = true;
+      if (this.#input || this.#isInputEnded) this.#feed();
+      else this.#accept();
+    }
+  }
+
+  #accept(): void {
+    const callback = this.#acceptInput;
+    this.#acceptInput = undefined;
+    callback?.();
+  }
+
+  #waitUntil(time: number): void {
+    if (time === Infinity) return;
+    // A timer may fire a little early.
+    const wake = (): void => (now() < time ? this.#waitUntil(time) : this.#play());
+    const ms = Math.min(Math.ceil(time - now()), MAX_DELAY_MS);
+    this.#cancelWait = ms > 0 ? after(ms, wake) : nextTurn(wake);
+  }
+
+  /** `pipeline()` destroys the next stage on an error, and with it the writes that still wait. */
+  #failAfterHandover(error: Error): void {
+    const backlog = (): number =>
+      [...this.#destinations].reduce((sum, next) => sum + (next.writableLength ?? 0), 0);
+    const fail = (): void => void this.destroy(error);
+    const look = (): void => {
+      if (backlog() === 0) fail();
+      else cancelLook = after(1, look);
+    };
+    let cancelLook = nextTurn(look);
+    const stopWatching = watchForStall(HANDOVER_MS, backlog, fail);
+    this.#cancelWait = () => {
+      cancelLook();
+      stopWatching();
+    };
+  }
+}
