@@ -1,0 +1,2 @@
+export { erlangQuantile } from './erlang-quantile';
+export { evalrational, evalrationalf } from './rational';
