@@ -1,0 +1,44 @@
+import { checkBoolean, checkOptions } from '../options/checks';
+import { invalidType } from '../options/errors';
+import { checkCount, isArrayLike } from './checks';
+
+export interface SampleOptions {
+  /** How many elements to draw. As many as there are, by default. */
+  size?: number;
+  /** The probability of each element. They sum to 1, and are equal by default. */
+  probs?: ArrayLike<number>;
+  /** Whether an element can be drawn again. True by default. */
+  replace?: boolean;
+  /** Whether drawing without replacement takes elements out of a pool for good. */
+  mutate?: boolean;
+}
+
+const SUM_TOLERANCE = Math.sqrt(Number.EPSILON);
+
+/** Checks `options`, and fills the gaps from `defaults`. */
+export function sampleOptions(
+  options: SampleOptions | undefined,
+  defaults: SampleOptions = {},
+): SampleOptions {
+  const { size, probs, replace, mutate } = checkOptions(options);
+  return {
+    size: size === undefined ? defaults.size : checkCount('size', size),
+    probs: probs === undefined ? defaults.probs : checkProbabilities(probs),
+    replace: replace === undefined ? defaults.replace : checkBoolean('replace', replace),
+    mutate: mutate === undefined ? defaults.mutate : checkBoolean('mutate', mutate),
+  };
+}
+
+function checkProbabilities(probs: unknown): ArrayLike<number> {
+  if (!isArrayLike(probs)) throw invalidType('probs', probs, 'an array of probabilities');
+  let sum = 0;
+  for (let i = 0; i < probs.length; i++) {
+    const share = probs[i];
+    if (typeof share !== 'number' || !(share >= 0 && share <= 1)) {
+      throw invalidType(`probs[${i}]`, share, 'a number from 0 to 1');
+    }
+    sum += share;
+  }
+  if (Math.abs(sum - 1) > SUM_TOLERANCE) throw invalidType('the sum of probs', sum, '1');
+  return probs as ArrayLike<number>;
+}

@@ -1,0 +1,53 @@
+// Both methods give indexes, and use up the array of probabilities that they are handed.
+
+/** Single precision stays single, because stdlib works in the type that it was given. */
+export type Weights = Float64Array | Float32Array;
+
+/** Vose, "A linear algorithm for generating random numbers with a given distribution" (1991). */
+export function aliasSampler(weights: Weights, uniform: () => number): () => number {
+  const count = weights.length;
+  // Each column starts as its own alias, which is what those that are left over need.
+  const aliases = new Uint32Array(count);
+  const light: number[] = [];
+  const heavy: number[] = [];
+  for (let i = 0; i < count; i++) {
+    aliases[i] = i;
+    weights[i] *= count;
+    (weights[i] < 1 ? light : heavy).push(i);
+  }
+  // The lists are queues. A round adds one entry and settles one column, so this is linear.
+  for (let round = 0; round < light.length && round < heavy.length; round++) {
+    const donor = heavy[round];
+    aliases[light[round]] = donor;
+    weights[donor] = weights[donor] + weights[light[round]] - 1;
+    (weights[donor] < 1 ? light : heavy).push(donor);
+  }
+  return () => {
+    const column = Math.floor(count * uniform());
+    return uniform() < weights[column] ? column : aliases[column];
+  };
+}
+
+/** Gives each index at most once. A draw takes linear time, and needs a weight above 0 left. */
+export function depletingSampler(weights: Weights, uniform: () => number): () => number {
+  const left = Float64Array.from(weights);
+  return () => {
+    const index = locate(left, uniform());
+    let rest = 1 - left[index];
+    left[index] = 0;
+    // Next to a weight that rounds to 1, the others are too small to be found by subtraction.
+    if (rest <= 0) rest = left.reduce((sum, weight) => sum + weight, 0) || 1;
+    for (let i = 0; i < left.length; i++) left[i] /= rest;
+    return index;
+  };
+}
+
+function locate(weights: Float64Array, point: number): number {
+  let sum = 0;
+  for (let i = 0; i < weights.length; i++) {
+    sum += weights[i];
+    if (point < sum) return i;
+  }
+  // Rounding left the total short of the point.
+  return weights.findLastIndex((weight) => weight > 0);
+}
