@@ -1,6 +1,6 @@
 import { Buffer } from '#stream';
 
-export const NO_BYTES = Buffer.alloc(0);
+export const NO_BYTES: Buffer = Buffer.alloc(0);
 
 /** Whether it is an ArrayBuffer or a view of one, from any realm. */
 export function isBytes(value: unknown): value is ArrayBufferView | ArrayBuffer {
@@ -31,4 +31,23 @@ export function copyOf(bytes: Uint8Array): Buffer {
   const copy = allocate(bytes.length);
   copy.set(bytes);
   return copy;
+}
+
+/** How many bytes the two have in common at their start. */
+export function commonPrefix(first: Buffer, second: Buffer): number {
+  const length = Math.min(first.length, second.length);
+  if (first.compare(second, 0, length, 0, length) === 0) return length;
+  let same = 0;
+  while (first[same] === second[same]) same++;
+  return same;
+}
+
+/** How many bytes the two have in common at their end. */
+export function commonSuffix(first: Buffer, second: Buffer): number {
+  const length = Math.min(first.length, second.length);
+  let same = 0;
+  while (same < length && first[first.length - 1 - same] === second[second.length - 1 - same]) {
+    same++;
+  }
+  return same;
 }

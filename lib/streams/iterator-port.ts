@@ -1,5 +1,6 @@
 import { hasMethod } from '../options/checks';
 import { abortError, invalidValue } from '../options/errors';
+import { type AnyIterator, isIterable, iteratorOf } from '../sources/iterators';
 import {
   type GeneratorStage,
   ignore,
@@ -8,19 +9,6 @@ import {
   type StageListener,
   type StagePort,
 } from './port';
-
-type AnyIterator = Iterator<unknown> | AsyncIterator<unknown>;
-type AnyIterable = Iterable<unknown> | AsyncIterable<unknown>;
-
-export function isIterable(value: unknown): value is AnyIterable {
-  return hasMethod(value, Symbol.asyncIterator) || hasMethod(value, Symbol.iterator);
-}
-
-export function iteratorOf(iterable: AnyIterable): AnyIterator {
-  return hasMethod(iterable, Symbol.asyncIterator)
-    ? (iterable as AsyncIterable<unknown>)[Symbol.asyncIterator]()
-    : (iterable as Iterable<unknown>)[Symbol.iterator]();
-}
 
 /** Never reads ahead, because a generator may fill the same buffer again once it is resumed. */
 export function openIteratorOutput(iterator: AnyIterator, listener: OutputListener): OutputPort {

@@ -3,7 +3,8 @@ import { nextTurn } from '#platform/timers';
 import { hasMethod } from '../options/checks';
 import { codedError, invalidType } from '../options/errors';
 import { isBytes } from '../sources/bytes';
-import { isIterable, iteratorOf, openGeneratorStage, openIteratorOutput } from './iterator-port';
+import { isIterable, iteratorOf } from '../sources/iterators';
+import { openGeneratorStage, openIteratorOutput } from './iterator-port';
 import { type NodeDuplex, openNodeOutput, openNodeStage } from './node-port';
 import { hasEnded, type NodeStream } from './node-stream';
 import {

@@ -1,6 +1,6 @@
 import { hasMethod } from '../options/checks';
 import { invalidType } from '../options/errors';
-import { isIterable, iteratorOf } from '../streams/iterator-port';
+import { isIterable, iteratorOf } from '../sources/iterators';
 import { type NodeStream, releaseNodeStream } from '../streams/node-stream';
 import { ignore } from '../streams/port';
 import { END, WAIT } from './value-stream';

@@ -1,0 +1,116 @@
+import { invalidValue } from '../options/errors';
+import { allocate, copyOf, NO_BYTES, toBuffer } from './bytes';
+import { type AnyIterator, iteratorFrom } from './iterators';
+import { type Chunk, type Cursor, isPending } from './recipe';
+import { invalidWord, isWord, type WordFormat, writeWord } from './words';
+
+type Step = IteratorResult<unknown, unknown>;
+
+/** Turns the numbers and pieces that a function source yields into chunks. */
+export class GeneratorCursor implements Cursor {
+  readonly #format: WordFormat;
+  #iterator: AnyIterator | undefined;
+  /** What is left of the last value. It is used up before the generator runs again. */
+  #rest = NO_BYTES;
+  #pendingStep: Promise<Step> | undefined;
+  #index = 0;
+  #isDone = false;
+  #isRunning = false;
+  #failure: { error: unknown } | undefined;
+
+  constructor(start: () => unknown, format: WordFormat) {
+    this.#format = format;
+    try {
+      this.#iterator = iteratorFrom(start());
+    } catch (error) {
+      this.#failure = { error };
+    }
+  }
+
+  read(max: number): Chunk | Promise<Chunk> {
+    if (this.#pendingStep && this.#rest.length === 0) return this.#readLater(max);
+    const chunk = allocate(max);
+    const length = this.#failure ? 0 : this.#fill(chunk);
+    // The bytes before a failure are given first, and the next read throws.
+    if (length > 0) return length === max ? chunk : copyOf(chunk.subarray(0, length));
+    if (this.#failure) throw this.#failure.error;
+    return this.#pendingStep ? this.#readLater(max) : null;
+  }
+
+  close(): void | Promise<void> {
+    const iterator = this.#iterator;
+    this.#iterator = undefined;
+    this.#isDone = true;
+    const finish = async (): Promise<void> => void (await iterator?.return?.());
+    // A generator cannot be closed from inside itself.
+    if (this.#isRunning) return Promise.resolve().then(finish);
+    if (!this.#pendingStep) return finish();
+    // An async generator that is stalled would never answer.
+    Promise.allSettled([this.#pendingStep, finish()]).catch(() => {});
+  }
+
+  #fill(chunk: Buffer): number {
+    const iterator = this.#iterator as Iterator<unknown>;
+    const { bytes } = this.#format;
+    let length = this.#copyRest(chunk, 0);
+    this.#isRunning = true;
+    try {
+      while (length < chunk.length && !this.#isDone && !this.#pendingStep) {
+        const step = iterator.next();
+        const value: unknown = step?.value;
+        if (isWord(value, bytes) && !step.done && length + bytes <= chunk.length) {
+          if (bytes === 1) chunk[length] = value;
+          else writeWord(chunk, length, value, this.#format);
+          length += bytes;
+          this.#index++;
+        } else {
+          if (isPending<Step>(step)) this.#pendingStep = step;
+          else this.#accept(step);
+          length = this.#copyRest(chunk, length);
+        }
+      }
+    } catch (error) {
+      this.#failure = { error };
+    }
+    this.#isRunning = false;
+    return length;
+  }
+
+  /** Gives one value at a time, because the next one may be long in coming. */
+  async #readLater(max: number): Promise<Chunk> {
+    while (this.#rest.length === 0 && !this.#isDone) {
+      this.#pendingStep ??= (this.#iterator as AsyncIterator<unknown>).next();
+      this.#accept(await this.#pendingStep);
+      this.#pendingStep = undefined;
+    }
+    if (this.#rest.length === 0) return null;
+    const chunk = allocate(Math.min(max, this.#rest.length));
+    this.#copyRest(chunk, 0);
+    return chunk;
+  }
+
+  #accept(step: Step): void {
+    if (typeof step !== 'object' || step === null) {
+      throw invalidValue("the result of the source's next()", step, '{ value, done }');
+    }
+    if (step.done) this.#isDone = true;
+    else this.#rest = toBuffer(step.value) ?? this.#encode(step.value);
+    this.#index++;
+  }
+
+  #encode(value: unknown): Buffer {
+    const { bytes } = this.#format;
+    if (!isWord(value, bytes)) {
+      throw invalidWord(value, this.#index, bytes, ', a Uint8Array or a string');
+    }
+    const word = allocate(bytes);
+    writeWord(word, 0, value, this.#format);
+    return word;
+  }
+
+  #copyRest(chunk: Buffer, at: number): number {
+    const copied = this.#rest.copy(chunk, at);
+    this.#rest = this.#rest.subarray(copied);
+    return at + copied;
+  }
+}
