@@ -11,3 +11,5 @@ export function after(ms: number, callback: () => void): Cancel {
 export function nextTurn(callback: () => void): Cancel {
   return after(0, callback);
 }
+
+export const nextTick: (callback: () => void) => void = queueMicrotask.bind(globalThis);

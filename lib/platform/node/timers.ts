@@ -16,3 +16,6 @@ export function nextTurn(callback: () => void): Cancel {
   const immediate = setImmediate(callback);
   return () => clearImmediate(immediate);
 }
+
+/** Calls back once the running code is done, and before the events that a stream queues later. */
+export const nextTick: (callback: () => void) => void = process.nextTick.bind(process);

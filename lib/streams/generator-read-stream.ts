@@ -1,0 +1,35 @@
+import { Buffer } from '#stream';
+import { checkOptions } from '../options/checks';
+import { invalidValue } from '../options/errors';
+import { parsePositiveSize, type Size } from '../options/size';
+import { CHUNK_SIZE } from '../sources/recipe';
+import { type Source, toRecipe } from '../sources/source';
+import { CursorStream } from './cursor-stream';
+import { baseOptions, type GeneratorStreamOptions } from './stream-options';
+
+export interface GeneratorReadStreamOptions extends GeneratorStreamOptions {
+  /** The most bytes in a chunk, counted before any `encoding`. `read(n)` may ask for more. */
+  maxSize?: Size;
+  encoding?: BufferEncoding;
+}
+
+/** A Readable of one replay of a source. */
+export class GeneratorReadStream extends CursorStream {
+  constructor(source: Source, options?: GeneratorReadStreamOptions) {
+    const settings = checkOptions(options ?? undefined);
+    const recipe = toRecipe(source, settings);
+    const maxSize = settings.maxSize ?? Infinity;
+    const encoding = settings.encoding ?? undefined;
+    if (encoding !== undefined && !Buffer.isEncoding(encoding)) {
+      throw invalidValue('encoding', encoding, "an encoding of Buffer, such as 'utf8' or 'hex'");
+    }
+    super(
+      () => recipe.open(0, settings),
+      { ...baseOptions(settings), encoding },
+      {
+        maxSize: maxSize === Infinity ? maxSize : parsePositiveSize('maxSize', maxSize),
+        defaultSize: CHUNK_SIZE,
+      },
+    );
+  }
+}

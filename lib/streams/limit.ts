@@ -1,0 +1,43 @@
+import { Readable } from '#stream';
+import { parseSizeOrEndless, type Size } from '../options/size';
+import { copyOf } from '../sources/bytes';
+import { chunkBytes } from './chunks';
+import { asStreamError } from './cursor-stream';
+import { openReadable } from './open';
+import type { AnyReadable } from './port';
+
+/** A Readable of the first `size` bytes of anything readable, which is then released. */
+export function limit(readable: AnyReadable, size: Size): Readable {
+  let left = parseSizeOrEndless('size', size ?? null);
+
+  const finish = (): void => {
+    input.release();
+    output.push(null);
+  };
+  const fail = (error: unknown): void => void output.destroy(asStreamError(error));
+  const input = openReadable(readable, 'readable', {
+    data(chunk) {
+      let bytes: Buffer;
+      try {
+        bytes = chunkBytes(chunk, 'readable').subarray(0, left);
+      } catch (error) {
+        return fail(error);
+      }
+      left -= bytes.length;
+      // A copy, because a generator may refill its buffer while the chunk waits to be read.
+      if (!output.push(copyOf(bytes)) && bytes.length > 0) input.pause();
+      if (left === 0) finish();
+    },
+    end: finish,
+    fail,
+  });
+  const output = new Readable({
+    read: () => input.resume(),
+    destroy(error, done) {
+      input.release();
+      done(error);
+    },
+  });
+  if (left === 0) finish();
+  return output;
+}
