@@ -1,0 +1,44 @@
+import { checkNumber, checkOptions, MAX_DELAY_MS } from '../options/checks';
+import { invalidType, invalidValue } from '../options/errors';
+import { RECIPE } from '../sources/recipe';
+import { type Source, toRecipe } from '../sources/source';
+import { GeneratorReadStream } from '../streams/generator-read-stream';
+import type { Stage } from '../streams/port';
+import { Chain } from './chain';
+import { runVerification, type VerifyOptions, type VerifyResult } from './run';
+
+export interface RoundTripOptions extends VerifyOptions {
+  /** Fail when no data has moved for this many milliseconds. By default there is no limit. */
+  timeout?: number;
+}
+
+/**
+ * Sends `source` through the stages in turn, and resolves if the same bytes come out. It rejects
+ * with a `StreamMismatchError` if they differ, and with a stage's own error if one fails.
+ */
+export async function roundTrip(
+  source: Source,
+  stages: readonly Stage[],
+  options?: RoundTripOptions,
+): Promise<VerifyResult> {
+  const settings = checkOptions(options, ['all', 'signal', 'onProgress', 'timeout']);
+  const timeout = settings.timeout === Infinity ? undefined : settings.timeout;
+  if (timeout !== undefined) checkNumber('timeout', timeout, 1, MAX_DELAY_MS);
+  const recipe = toRecipe(source);
+  checkStages(stages);
+  const openSource = (): unknown => new GeneratorReadStream({ [RECIPE]: recipe });
+  return runVerification(
+    recipe,
+    settings,
+    (listener) => new Chain(openSource, stages, listener, timeout),
+  );
+}
+
+function checkStages(stages: unknown): void {
+  if (!Array.isArray(stages)) throw invalidType('stages', stages, 'an array of stages');
+  // A stream that fed itself would never end.
+  const twice: unknown = stages.find(
+    (stage, index) => typeof stage === 'object' && stages.indexOf(stage) < index,
+  );
+  if (twice) throw invalidValue('each stream in stages', twice, 'listed only once');
+}

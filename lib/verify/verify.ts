@@ -1,0 +1,22 @@
+import { checkOptions } from '../options/checks';
+import { type Source, toRecipe } from '../sources/source';
+import { openReadable } from '../streams/open';
+import type { AnyReadable } from '../streams/port';
+import { runVerification, type VerifyOptions, type VerifyResult } from './run';
+
+/**
+ * Resolves if `readable` gives exactly the bytes of `source`. It rejects with a
+ * `StreamMismatchError` if they differ, and with the readable's own error if that fails.
+ */
+export async function verify(
+  readable: AnyReadable,
+  source: Source,
+  options?: VerifyOptions,
+): Promise<VerifyResult> {
+  const settings = checkOptions(options, ['all', 'signal', 'onProgress']);
+  const name = 'readable';
+  return runVerification(toRecipe(source), settings, (listener) => ({
+    ...openReadable(readable, name, listener),
+    name,
+  }));
+}
