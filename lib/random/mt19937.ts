@@ -58,7 +58,25 @@ function nextWord(words: Uint32Array): number {
     used = 0;
   }
   words[USED] = used + 1;
-  let word = words[FIRST + used];
+  return temper(words[FIRST + used] | 0);
+}
+
+function nextFraction(words: Uint32Array): number {
+  const used = words[USED];
+  if (used > SIZE - 2) return fractionAcrossTwist(words);
+  words[USED] = used + 2;
+  return toFraction(temper(words[FIRST + used] | 0), temper(words[FIRST + used + 1] | 0));
+}
+
+function fractionAcrossTwist(words: Uint32Array): number {
+  return toFraction(nextWord(words), nextWord(words));
+}
+
+function toFraction(high: number, low: number): number {
+  return (high >>> 5) * 2 ** -27 + (low >>> 6) * 2 ** -53;
+}
+
+function temper(word: number): number {
   word ^= word >>> 11;
   word ^= (word << 7) & 0x9d2c5680;
   word ^= (word << 15) & 0xefc60000;
@@ -82,9 +100,6 @@ export const mt19937: EngineWithFactory<Uint32Array> = defineEngine<Uint32Array>
     (words[FIRST] >>> 31 === 1 || words.subarray(FIRST + 1, END).some(Boolean)),
   bind: (store) => ({
     integer: () => nextWord(store.words) >>> 0,
-    normalized: () => {
-      const { words } = store;
-      return ((nextWord(words) >>> 5) * 2 ** 26 + (nextWord(words) >>> 6)) * 2 ** -53;
-    },
+    normalized: () => nextFraction(store.words),
   }),
 });

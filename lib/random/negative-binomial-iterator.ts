@@ -32,14 +32,17 @@ export function negativeBinomialIterator(
   if (settings.copy !== false) settings.state = draw.state ?? undefined;
 
   // Results have a `value` only when there is one, as stdlib's do.
-  const iterator = withConstants(withState({}, draw), {
-    next: () => (left-- > 0 ? { value: draw(), done: false } : { done: true }),
-    return(...values: unknown[]) {
-      left = 0;
-      return values.length > 0 ? { value: values[0], done: true } : { done: true };
+  const iterator = withConstants(
+    withState({}, () => draw),
+    {
+      next: () => (left-- > 0 ? { value: draw(), done: false } : { done: true }),
+      return(...values: unknown[]) {
+        left = 0;
+        return values.length > 0 ? { value: values[0], done: true } : { done: true };
+      },
+      [Symbol.iterator]: () => negativeBinomialIterator(r, p, settings),
+      PRNG: draw.PRNG,
     },
-    [Symbol.iterator]: () => negativeBinomialIterator(r, p, settings),
-    PRNG: draw.PRNG,
-  });
+  );
   return iterator as NegativeBinomialIterator;
 }

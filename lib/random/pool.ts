@@ -1,6 +1,7 @@
 import { invalidValue } from '../options/errors';
 import { typedArrayName } from './checks';
-import type { SampleOptions } from './sample-options';
+import { checkSampleSize, type SampleOptions } from './sample-options';
+import { pickEvenly, shuffle } from './unweighted';
 import { aliasSampler, depletingSampler, type Weights } from './weighted';
 
 /** Elements to draw from. They are never moved: it is their indexes that get shuffled. */
@@ -20,45 +21,27 @@ export class Pool<Item> {
   }
 
   draw({ size = this.size, probs, replace = true, mutate = false }: SampleOptions): Item[] {
-    if (size > this.size && (!replace || this.size === 0)) {
-      throw invalidValue('size', size, `at most ${this.size}, the number of elements to draw from`);
-    }
+    checkSampleSize(size, this.size, replace, 'the number of elements left');
     if (probs) return this.#drawWeighted(size, this.#weightsOf(probs), replace, mutate);
     return replace ? this.#drawEvenly(size) : this.#deal(size, mutate);
   }
 
   #drawEvenly(size: number): Item[] {
-    const [items, order, count, uniform] = [this.#items, this.#order, this.size, this.#uniform];
-    const drawn = new Array<Item>(size);
-    for (let i = 0; i < size; i++) {
-      const place = Math.floor(count * uniform());
-      drawn[i] = items[order ? order[place] : place];
-    }
-    return drawn;
+    if (!this.#order) return pickEvenly(this.#items, size, this.#uniform);
+    return this.#itemsAt(pickEvenly(this.#order, size, this.#uniform));
   }
 
-  /** A whole Fisher-Yates shuffle. As in stdlib, the next draw starts from the shuffled order. */
+  /** As in stdlib, the next draw starts from the shuffled order. */
   #deal(size: number, mutate: boolean): Item[] {
-    const [items, order, uniform] = [this.#items, this.#indexes(), this.#uniform];
-    for (let last = order.length - 1; last > 0; last--) {
-      const other = Math.floor(uniform() * (last + 1));
-      const index = order[other];
-      order[other] = order[last];
-      order[last] = index;
-    }
+    const order = shuffle(this.#indexes(), this.#uniform);
     this.#order = mutate ? order.slice(size) : order;
-    const drawn = new Array<Item>(size);
-    for (let i = 0; i < size; i++) drawn[i] = items[order[i]];
-    return drawn;
+    return this.#itemsAt(order.slice(0, size));
   }
 
   #drawWeighted(size: number, weights: Weights, replace: boolean, mutate: boolean): Item[] {
     let possible = 0;
     for (let i = 0; i < weights.length; i++) if (weights[i] > 0) possible++;
-    if (size > possible && (!replace || possible === 0)) {
-      const allowed = `at most ${possible}, the number of elements whose probability is above 0`;
-      throw invalidValue('size', size, allowed);
-    }
+    checkSampleSize(size, possible, replace, 'the number of elements that have a chance');
     const nextIndex = (replace ? aliasSampler : depletingSampler)(weights, this.#uniform);
     const taken = mutate && !replace ? new Set<number>() : undefined;
     const drawn = new Array<Item>(size);
@@ -88,6 +71,11 @@ export class Pool<Item> {
       for (const index of left) weights[index] = probs[index] / total;
     }
     return weights;
+  }
+
+  #itemsAt(indexes: number[]): Item[] {
+    const items = this.#items;
+    return indexes.map((index) => items[index]);
   }
 
   #indexes(): number[] {

@@ -39,18 +39,25 @@ export function withConstants<Target extends object, Constants extends object>(
   return target as Target & Constants;
 }
 
-/** Adds the state properties of `owner` to `target`. Without an owner they are null. */
+/** Adds the state properties of an owner to `target`, which may be a prototype. Without one they are null. */
 export function withState<Target extends object, Words extends State | null>(
   target: Target,
-  owner: StateOwner,
+  ownerOf: (target: Target) => StateOwner,
   onLoad?: () => void,
 ): Target & Stateful<Words> {
   for (const key of ['seed', 'seedLength', 'stateLength', 'byteLength'] as const) {
-    Object.defineProperty(target, key, { get: () => owner?.[key] ?? null });
+    Object.defineProperty(target, key, {
+      get(this: Target) {
+        return ownerOf(this)?.[key] ?? null;
+      },
+    });
   }
   return Object.defineProperty(target, 'state', {
-    get: () => owner?.state ?? null,
-    set(state: State) {
+    get(this: Target) {
+      return ownerOf(this)?.state ?? null;
+    },
+    set(this: Target, state: State) {
+      const owner = ownerOf(this);
       if (!owner) return;
       owner.state = state;
       onLoad?.();
@@ -83,7 +90,10 @@ export function describe<Draw extends object, Words extends State | null>(
       params: [...params],
     };
   };
-  withConstants(withState(draw, owner, onLoad), { NAME: name, toJSON });
+  withConstants(
+    withState(draw, () => owner, onLoad),
+    { NAME: name, toJSON },
+  );
   return draw as Draw & Described<Words>;
 }
 

@@ -1,5 +1,5 @@
 import { checkBoolean, checkOptions } from '../options/checks';
-import { invalidType } from '../options/errors';
+import { invalidType, invalidValue } from '../options/errors';
 import { checkCount, isArrayLike } from './checks';
 
 export interface SampleOptions {
@@ -20,6 +20,7 @@ export function sampleOptions(
   options: SampleOptions | undefined,
   defaults: SampleOptions = {},
 ): SampleOptions {
+  if (options === undefined) return defaults;
   const { size, probs, replace, mutate } = checkOptions(options);
   return {
     size: size === undefined ? defaults.size : checkCount('size', size),
@@ -27,6 +28,18 @@ export function sampleOptions(
     replace: replace === undefined ? defaults.replace : checkBoolean('replace', replace),
     mutate: mutate === undefined ? defaults.mutate : checkBoolean('mutate', mutate),
   };
+}
+
+/** With replacement, one element is enough for any size. `meaning` says what `available` counts. */
+export function checkSampleSize(
+  size: number,
+  available: number,
+  replace: boolean,
+  meaning: string,
+): void {
+  if (size > available && (!replace || available === 0)) {
+    throw invalidValue('size', size, `at most ${available}, ${meaning}`);
+  }
 }
 
 function checkProbabilities(probs: unknown): ArrayLike<number> {

@@ -4,8 +4,9 @@ import type { Engine } from './engine';
 import { mt19937 } from './mt19937';
 import { Pool } from './pool';
 import { withConstants, withFactory } from './properties';
-import { type SampleOptions, sampleOptions } from './sample-options';
+import { checkSampleSize, type SampleOptions, sampleOptions } from './sample-options';
 import type { Seed } from './seed';
+import { pickEvenly, shuffle } from './unweighted';
 
 export type { SampleOptions };
 
@@ -36,6 +37,23 @@ function checkItems(name: string, items: unknown): ArrayLike<unknown> {
   throw invalidType(name, items, 'an array, a typed array, a string or an array-like object');
 }
 
+/** A string is cut into UTF-16 units, as in stdlib, where `Array.from` would give code points. */
+function toArray(items: ArrayLike<unknown>): unknown[] {
+  return Array.prototype.slice.call(items) as unknown[];
+}
+
+function drawOnce(
+  items: ArrayLike<unknown>,
+  options: SampleOptions,
+  uniform: () => number,
+): unknown[] {
+  const { size = items.length, probs, replace = true } = options;
+  checkSampleSize(size, items.length, replace, 'the number of elements');
+  if (probs) return new Pool(items, uniform).draw(options);
+  if (replace) return pickEvenly(items, size, uniform);
+  return shuffle(toArray(items), uniform).slice(0, size);
+}
+
 function factory<Item>(pool: ArrayLike<Item>, options?: SampleFactoryOptions): PoolSampler<Item>;
 function factory(options?: SampleFactoryOptions): Sampler;
 function factory(...args: unknown[]): Seeded {
@@ -43,14 +61,15 @@ function factory(...args: unknown[]): Seeded {
   const options = args[hasPool ? 1 : 0] as SampleFactoryOptions | undefined;
   const defaults = sampleOptions(options);
   const engine = mt19937.factory({ seed: options?.seed });
+  const uniform = engine.normalized;
   const seeded = { seed: engine.seed, PRNG: engine };
 
   if (!hasPool) {
     const drawFrom = (items: unknown, overrides?: SampleOptions): unknown[] =>
-      new Pool(checkItems('x', items), engine.normalized).draw(sampleOptions(overrides, defaults));
+      drawOnce(checkItems('x', items), sampleOptions(overrides, defaults), uniform);
     return withConstants(drawFrom, seeded);
   }
-  const pool = new Pool(Array.prototype.slice.call(checkItems('pool', args[0])), engine.normalized);
+  const pool = new Pool(toArray(checkItems('pool', args[0])), uniform);
   const draw = (overrides?: SampleOptions): unknown[] | null =>
     pool.size === 0 ? null : pool.draw(sampleOptions(overrides, defaults));
   return withConstants(draw, seeded);

@@ -30,24 +30,27 @@ export function aliasSampler(weights: Weights, uniform: () => number): () => num
 
 /** Gives each index at most once. A draw takes linear time, and needs a weight above 0 left. */
 export function depletingSampler(weights: Weights, uniform: () => number): () => number {
-  const left = Float64Array.from(weights);
+  const left = weights instanceof Float64Array ? weights : new Float64Array(weights);
+  let total = 1;
   return () => {
-    const index = locate(left, uniform());
-    let rest = 1 - left[index];
+    const index = rescaleAndLocate(left, total, uniform());
+    total = 1 - left[index];
     left[index] = 0;
     // Next to a weight that rounds to 1, the others are too small to be found by subtraction.
-    if (rest <= 0) rest = left.reduce((sum, weight) => sum + weight, 0) || 1;
-    for (let i = 0; i < left.length; i++) left[i] /= rest;
+    if (total <= 0) total = left.reduce((sum, weight) => sum + weight, 0);
     return index;
   };
 }
 
-function locate(weights: Float64Array, point: number): number {
-  let sum = 0;
-  for (let i = 0; i < weights.length; i++) {
-    sum += weights[i];
-    if (point < sum) return i;
+/** Divides the weights by their total and finds whose share holds `point`, in one pass for speed. */
+function rescaleAndLocate(weights: Float64Array, total: number, point: number): number {
+  const { length } = weights;
+  let index = 0;
+  for (let sum = 0; index < length; index++) {
+    sum += weights[index] /= total;
+    if (point < sum) break;
   }
-  // Rounding left the total short of the point.
-  return weights.findLastIndex((weight) => weight > 0);
+  for (let rest = index + 1; rest < length; rest++) weights[rest] /= total;
+  // Rounding can leave the sum short of the point.
+  return index < length ? index : weights.findLastIndex((weight) => weight > 0);
 }

@@ -8,7 +8,8 @@ import {
   serializeOption,
   type ValueStreamOptions,
 } from './options';
-import { END, ValueStream } from './value-stream';
+import { END } from './source';
+import { ValueStream } from './value-stream';
 
 export interface ArrayStreamOptions extends ValueStreamOptions, SerializeOption {
   /** With -1, it goes from the last element to the first. */

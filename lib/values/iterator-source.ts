@@ -3,10 +3,17 @@ import { invalidType } from '../options/errors';
 import { isIterable, iteratorOf } from '../sources/iterators';
 import { type NodeStream, releaseNodeStream } from '../streams/node-stream';
 import { ignore } from '../streams/port';
-import { END, WAIT } from './value-stream';
+import { END, WAIT } from './source';
 
 type AnyIterator = Iterator<unknown, unknown> | AsyncIterator<unknown, unknown>;
 export type Values = AnyIterator | Iterable<unknown> | AsyncIterable<unknown>;
+
+interface Reading {
+  /** Whether an iterator that is also iterable is asked for its iterator. stdlib's start again. */
+  restarts?: boolean;
+  /** Whether a value that comes with `done` counts, unless it is undefined. */
+  keepsReturnValue?: boolean;
+}
 
 /** Reads a sync or async iterator, and closes it if it is left unfinished. */
 export class IteratorSource {
@@ -18,9 +25,13 @@ export class IteratorSource {
   /** Gives, or throws, what an async `next` came to. */
   #arrived?: () => unknown;
 
-  /** An iterator is used as it stands: asking one of stdlib's for its iterator would restart it. */
-  constructor(name: string, values: Values, keepsReturnValue = false) {
-    if (hasMethod(values, 'next')) this.#iterator = values as AnyIterator;
+  constructor(
+    name: string,
+    values: Values,
+    { restarts = false, keepsReturnValue = false }: Reading,
+  ) {
+    const isTakenAsIs = hasMethod(values, 'next') && !(restarts && isIterable(values));
+    if (isTakenAsIs) this.#iterator = values as AnyIterator;
     else if (isIterable(values)) this.#iterator = iteratorOf(values);
     else throw invalidType(name, values, 'an iterator, an iterable or an async iterable');
     this.#values = values;

@@ -11,7 +11,9 @@ class IteratorStream extends ValueStream {
     const settings = checkOptions(options);
     const serialize = serializeOption(settings);
     // As in stdlib, a value that comes with `done` is streamed as text, but not in object mode.
-    const source = new IteratorSource('iterator', iterator, !settings.objectMode);
+    const source = new IteratorSource('iterator', iterator, {
+      keepsReturnValue: !settings.objectMode,
+    });
     super({ next: (wake) => source.next(wake), close: () => source.close(), serialize }, settings);
   }
 }

@@ -50,7 +50,12 @@ export function serializeOption({ serialize }: SerializeOption): Serialize {
   return serialize === undefined ? toJson : checkFunction('serialize', serialize);
 }
 
+// For a finite number both ways give the same text. Each is twice as fast at one kind of number.
+
 function toJson(value: unknown): string {
-  // The same text, several times sooner.
-  return Number.isFinite(value) ? `${value as number}` : JSON.stringify(value);
+  return Number.isInteger(value) ? `${value as number}` : JSON.stringify(value);
+}
+
+export function numberToText(value: unknown): string {
+  return Number.isFinite(value) ? toJson(value) : String(value);
 }

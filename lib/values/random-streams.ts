@@ -2,12 +2,12 @@ import { checkBoolean, checkOptions } from '../options/checks';
 import { checkCountOrEndless } from '../random/checks';
 import type { EngineOptions } from '../random/engine';
 import { minstdShuffle } from '../random/minstd';
-import { type Stateful, withConstants, withState } from '../random/properties';
+import { type Stateful, type StateOwner, withConstants, withState } from '../random/properties';
 import { randn, type RandnOptions } from '../random/randn';
 import { randu, type RanduOptions } from '../random/randu';
 import type { State } from '../random/state-store';
 import { frontEnd, inObjectMode, type Maker, snapshot } from './front-end';
-import type { IterOption, ValueStreamOptions } from './options';
+import { type IterOption, numberToText, type ValueStreamOptions } from './options';
 import { ValueStream } from './value-stream';
 
 export interface RandomStreamOptions extends ValueStreamOptions, IterOption {
@@ -41,14 +41,25 @@ function randomFrontEnd<Options extends RandomStreamOptions, Words extends State
   makeDraw: (options: Options) => Draw<Words>,
 ): RandomFrontEnd<Options, Words> {
   class DrawStream extends ValueStream {
+    static {
+      // On the prototype: accessors of its own would make every field of a stream slow to reach.
+      withState(
+        this.prototype,
+        (stream) => (#draw in stream ? stream.#draw : undefined) as StateOwner,
+      );
+    }
+
+    readonly #draw: Draw<Words>;
+
     constructor(options?: Options) {
       const settings = checkOptions(options) as Options;
       const limit = checkCountOrEndless('iter', settings.iter);
       const every = checkCountOrEndless('siter', settings.siter, 1);
       const draw = makeDraw(settings);
       const checkpoint = { every, reached: () => this.emit('state', draw.state) };
-      super({ next: () => draw(), serialize: String, limit, checkpoint }, settings);
-      withConstants(withState(this, draw as Stateful<State | null>), { PRNG: draw.PRNG ?? draw });
+      super({ next: draw, serialize: numberToText, limit, checkpoint }, settings);
+      this.#draw = draw;
+      withConstants(this, { PRNG: draw.PRNG ?? draw });
     }
   }
   const Stream = DrawStream as unknown as new (options?: Options) => RandomStream<Words>;

@@ -1,0 +1,109 @@
+import { isDeepEqual } from '#platform/values';
+import { checkOptions, checkSignal } from '../options/checks';
+import { abortError, invalidValue } from '../options/errors';
+import { openReadable } from '../streams/open';
+import { type AnyReadable, ignore, type OutputPort } from '../streams/port';
+import { IteratorSource, type Values } from './iterator-source';
+import { END, WAIT } from './source';
+import { ValueMismatchError } from './value-mismatch';
+
+export interface VerifyValuesOptions {
+  signal?: AbortSignal;
+}
+
+/**
+ * Checks that `readable` gives exactly the `expected` values, compared deeply and in constant
+ * memory, and resolves to their number. Both sides are released, whatever the outcome.
+ */
+export async function verifyValues(
+  readable: AnyReadable,
+  expected: Values | (() => Values),
+  options?: VerifyValuesOptions,
+): Promise<{ values: number }> {
+  const signal = checkSignal(checkOptions(options, ['signal']).signal);
+  const values = typeof expected === 'function' ? expected() : expected;
+  if (values === readable && !Array.isArray(values)) {
+    throw invalidValue('expected', values, 'another object than readable, as both are read');
+  }
+  const comparison = new Comparison(new IteratorSource('expected', values, { restarts: true }));
+  const abort = (): void => comparison.fail(abortError(signal?.reason));
+  try {
+    const verdict = comparison.start(readable);
+    signal?.addEventListener('abort', abort);
+    if (signal?.aborted) abort();
+    return { values: await verdict };
+  } finally {
+    signal?.removeEventListener('abort', abort);
+    comparison.release();
+  }
+}
+
+class Comparison {
+  readonly #expected: IteratorSource;
+  /** What has arrived and is yet to be compared. It fills only while `expected` keeps it waiting. */
+  readonly #received: unknown[] = [];
+  #port?: OutputPort;
+  #index = 0;
+  #isWaiting = false;
+  #isOver = false;
+  #resolve: (count: number) => void = ignore;
+  #reject: (error: unknown) => void = ignore;
+
+  constructor(expected: IteratorSource) {
+    this.#expected = expected;
+  }
+
+  start(readable: AnyReadable): Promise<number> {
+    return new Promise((resolve, reject) => {
+      [this.#resolve, this.#reject] = [resolve, reject];
+      this.#port = openReadable(readable, 'readable', {
+        data: (value) => this.#receive(value),
+        end: () => this.#receive(END),
+        fail: (error) => this.fail(error),
+      });
+      this.#port.resume();
+    });
+  }
+
+  fail(error: unknown): void {
+    this.#reject(error);
+    this.release();
+  }
+
+  release(): void {
+    this.#isOver = true;
+    this.#port?.release();
+    this.#expected.close().catch(ignore);
+  }
+
+  #receive(value: unknown): void {
+    this.#received.push(value);
+    if (!this.#isWaiting) this.#compare();
+  }
+
+  readonly #wake = (): void => {
+    this.#isWaiting = false;
+    this.#compare();
+    if (!this.#isWaiting) this.#port?.resume();
+  };
+
+  #compare(): void {
+    try {
+      while (this.#received.length > 0 && !this.#isOver) {
+        const expected = this.#expected.next(this.#wake);
+        if (expected === WAIT) {
+          this.#isWaiting = true;
+          return this.#port?.pause();
+        }
+        const actual = this.#received.shift();
+        if (!isDeepEqual(expected, actual)) {
+          throw new ValueMismatchError(this.#index, expected, actual);
+        }
+        if (actual === END) this.#resolve(this.#index);
+        this.#index++;
+      }
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+}
