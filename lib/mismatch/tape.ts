@@ -1,3 +1,4 @@
+import { free } from '#platform/memory';
 import { allocate, NO_BYTES } from '../sources/bytes';
 import { type Chunk, CHUNK_SIZE, type Cursor, isPending } from '../sources/recipe';
 
@@ -100,6 +101,7 @@ export class SourceTape extends Tape {
   cursor: Cursor;
   readonly #open: (start: number) => Cursor;
   #isEnded = false;
+  #lastChunk = NO_BYTES;
 
   constructor(open: (start: number) => Cursor, start: number) {
     super(start);
@@ -125,7 +127,11 @@ export class SourceTape extends Tape {
   }
 
   #accept(chunk: Chunk): void {
-    if (chunk) this.append(chunk);
-    else this.#isEnded = true;
+    this.#isEnded = chunk === null;
+    if (!chunk) return;
+    this.append(chunk);
+    // By now the chunk before is either used up or copied.
+    if (this.#lastChunk.length === CHUNK_SIZE) free(this.#lastChunk);
+    this.#lastChunk = chunk;
   }
 }

@@ -6,6 +6,8 @@ import { invalidWord, isWord, type WordFormat, writeWord } from './words';
 
 type Step = IteratorResult<unknown, unknown>;
 
+const FULL = Symbol('the chunk is full');
+
 /** Turns the numbers and pieces that a function source yields into chunks. */
 export class GeneratorCursor implements Cursor {
   readonly #format: WordFormat;
@@ -14,6 +16,8 @@ export class GeneratorCursor implements Cursor {
   #rest = NO_BYTES;
   #pendingStep: Promise<Step> | undefined;
   #index = 0;
+  /** How much of the chunk under way is filled. */
+  #filled = 0;
   #isDone = false;
   #isRunning = false;
   #failure: { error: unknown } | undefined;
@@ -30,7 +34,9 @@ export class GeneratorCursor implements Cursor {
   read(max: number): Chunk | Promise<Chunk> {
     if (this.#pendingStep && this.#rest.length === 0) return this.#readLater(max);
     const chunk = allocate(max);
-    const length = this.#failure ? 0 : this.#fill(chunk);
+    this.#filled = 0;
+    if (!this.#failure) this.#fill(chunk);
+    const length = this.#filled;
     // The bytes before a failure are given first, and the next read throws.
     if (length > 0) return length === max ? chunk : copyOf(chunk.subarray(0, length));
     if (this.#failure) throw this.#failure.error;
@@ -49,31 +55,43 @@ export class GeneratorCursor implements Cursor {
     Promise.allSettled([this.#pendingStep, finish()]).catch(() => {});
   }
 
-  #fill(chunk: Buffer): number {
-    const iterator = this.#iterator as Iterator<unknown>;
-    const { bytes } = this.#format;
-    let length = this.#copyRest(chunk, 0);
+  #fill(chunk: Buffer): void {
+    this.#copyRest(chunk);
     this.#isRunning = true;
     try {
-      while (length < chunk.length && !this.#isDone && !this.#pendingStep) {
-        const step = iterator.next();
-        const value: unknown = step?.value;
-        if (isWord(value, bytes) && !step.done && length + bytes <= chunk.length) {
-          if (bytes === 1) chunk[length] = value;
-          else writeWord(chunk, length, value, this.#format);
-          length += bytes;
-          this.#index++;
-        } else {
-          if (isPending<Step>(step)) this.#pendingStep = step;
-          else this.#accept(step);
-          length = this.#copyRest(chunk, length);
-        }
+      while (this.#filled < chunk.length && !this.#isDone && !this.#pendingStep) {
+        const step = this.#fillWords(chunk);
+        if (step === FULL) break;
+        if (isPending<Step>(step)) this.#pendingStep = step;
+        else this.#accept(step);
+        this.#copyRest(chunk);
       }
     } catch (error) {
       this.#failure = { error };
     }
     this.#isRunning = false;
-    return length;
+  }
+
+  /** The hot loop. Gives the first step that is not a number with room for it in the chunk. */
+  #fillWords(chunk: Buffer): Step | typeof FULL {
+    const iterator = this.#iterator as Iterator<unknown>;
+    const format = this.#format;
+    const { bytes } = format;
+    const { length } = chunk;
+    let at = this.#filled;
+    try {
+      for (; at < length; at += bytes) {
+        const step = iterator.next();
+        const value: unknown = step?.value;
+        if (!isWord(value, bytes) || step.done || at + bytes > length) return step;
+        if (bytes === 1) chunk[at] = value;
+        else writeWord(chunk, at, value, format);
+      }
+      return FULL;
+    } finally {
+      this.#index += (at - this.#filled) / bytes;
+      this.#filled = at;
+    }
   }
 
   /** Gives one value at a time, because the next one may be long in coming. */
@@ -84,9 +102,7 @@ export class GeneratorCursor implements Cursor {
       this.#pendingStep = undefined;
     }
     if (this.#rest.length === 0) return null;
-    const chunk = allocate(Math.min(max, this.#rest.length));
-    this.#copyRest(chunk, 0);
-    return chunk;
+    return copyOf(this.#takeRest(max));
   }
 
   #accept(step: Step): void {
@@ -108,9 +124,13 @@ export class GeneratorCursor implements Cursor {
     return word;
   }
 
-  #copyRest(chunk: Buffer, at: number): number {
-    const copied = this.#rest.copy(chunk, at);
-    this.#rest = this.#rest.subarray(copied);
-    return at + copied;
+  #copyRest(chunk: Buffer): void {
+    this.#filled += this.#takeRest(chunk.length - this.#filled).copy(chunk, this.#filled);
+  }
+
+  #takeRest(max: number): Buffer {
+    const taken = this.#rest.subarray(0, max);
+    this.#rest = this.#rest.subarray(max);
+    return taken;
   }
 }

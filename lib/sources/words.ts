@@ -22,6 +22,7 @@ export function parseWordFormat({ bytes = 1, endian = 'LE' }: WordOptions): Word
 /** Whether it is an integer in the signed or the unsigned range of that width. */
 export function isWord(value: unknown, bytes: number): value is number {
   if (typeof value !== 'number') return false;
+  if ((value & 0xff) === value) return true;
   if (bytes === 4) return (value | 0) === value || value >>> 0 === value;
   const count = 1 << (8 * bytes);
   return (value | 0) === value && value >= -(count >> 1) && value < count;
