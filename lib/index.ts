@@ -2,6 +2,7 @@ export { RandStream, type RandStreamMode, type RandStreamOptions } from './compa
 export { StreamGenerator } from './compat/stream-generator';
 export * from './conditions';
 export { fixture } from './fixture';
+export type { BlobOptions, FileOptions } from './fixture/blob';
 export type { Fixture, WriteFileOptions } from './fixture/fixture';
 export type { Excerpt, Fault, FaultKind } from './mismatch/fault';
 export { StreamMismatchError } from './mismatch/mismatch-error';
