@@ -14,6 +14,7 @@ export function checkCountOrEndless(name: string, value: unknown, min = 0): numb
 
 /** Whether a value is an array, a typed array or another object with a `length`. */
 export function isArrayLike(value: unknown): value is ArrayLike<unknown> {
+  if (Array.isArray(value)) return true;
   if (typeof value !== 'object' || value === null) return false;
   const { length } = value as ArrayLike<unknown>;
   return Number.isSafeInteger(length) && length >= 0;

@@ -1,12 +1,11 @@
 import { hasMethod } from '../options/checks';
 import { invalidType } from '../options/errors';
-import { isIterable, iteratorOf } from '../sources/iterators';
+import { type AnyIterable, type AnyIterator, isIterable, iteratorOf } from '../sources/iterators';
 import { type NodeStream, releaseNodeStream } from '../streams/node-stream';
 import { ignore } from '../streams/port';
 import { END, WAIT } from './source';
 
-type AnyIterator = Iterator<unknown, unknown> | AsyncIterator<unknown, unknown>;
-export type Values = AnyIterator | Iterable<unknown> | AsyncIterable<unknown>;
+export type Values = AnyIterator | AnyIterable;
 
 interface Reading {
   /** Whether an iterator that is also iterable is asked for its iterator. stdlib's start again. */

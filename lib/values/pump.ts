@@ -92,7 +92,7 @@ export class Pump {
       if (typeof value === 'symbol' && (value === END || value === WAIT)) return value as Stop;
       this.#count++;
       // Naming an encoding keeps the stream's decoder away from what is not bytes.
-      this.#push(value, ArrayBuffer.isView(value) ? undefined : 'utf8');
+      this.#push(value, typedArrayName(value) === 'Uint8Array' ? undefined : 'utf8');
     } while (this.#isWanted && this.#count < stopAt && !this.#isStopped);
     return undefined;
   }
@@ -142,5 +142,7 @@ export class Pump {
   #finish(): void {
     if (!this.failure) this.#stream.push(null);
     else if (this.#stream.readableLength === 0) this.#stream.destroy(this.failure);
+    // A reader that waits for more than is buffered must try again, to meet the failure.
+    else this.#cancelTurn = nextTurn(() => this.#stream.emit('readable'));
   }
 }

@@ -1,5 +1,5 @@
 import { isDeepEqual } from '#platform/values';
-import { checkOptions, checkSignal } from '../options/checks';
+import { checkFunction, checkOptions, checkSignal } from '../options/checks';
 import { abortError, invalidValue } from '../options/errors';
 import { openReadable } from '../streams/open';
 import { type AnyReadable, ignore, type OutputPort } from '../streams/port';
@@ -9,6 +9,8 @@ import { ValueMismatchError } from './value-mismatch';
 
 export interface VerifyValuesOptions {
   signal?: AbortSignal;
+  /** Called after each right value, with the number of them so far. */
+  onProgress?: (values: number) => void;
 }
 
 /**
@@ -20,18 +22,19 @@ export async function verifyValues(
   expected: Values | (() => Values),
   options?: VerifyValuesOptions,
 ): Promise<{ values: number }> {
-  const signal = checkSignal(checkOptions(options, ['signal']).signal);
+  const { signal, onProgress = ignore } = checkOptions(options, ['signal', 'onProgress']);
+  checkSignal(signal);
+  checkFunction('onProgress', onProgress);
   const values = typeof expected === 'function' ? expected() : expected;
   if (values === readable && !Array.isArray(values)) {
     throw invalidValue('expected', values, 'another object than readable, as both are read');
   }
-  const comparison = new Comparison(new IteratorSource('expected', values, { restarts: true }));
+  const source = new IteratorSource('expected', values, { restarts: true });
+  const comparison = new Comparison(source, onProgress);
   const abort = (): void => comparison.fail(abortError(signal?.reason));
   try {
-    const verdict = comparison.start(readable);
     signal?.addEventListener('abort', abort);
-    if (signal?.aborted) abort();
-    return { values: await verdict };
+    return { values: await comparison.start(readable, signal) };
   } finally {
     signal?.removeEventListener('abort', abort);
     comparison.release();
@@ -40,6 +43,7 @@ export async function verifyValues(
 
 class Comparison {
   readonly #expected: IteratorSource;
+  readonly #onProgress: (values: number) => void;
   /** What has arrived and is yet to be compared. It fills only while `expected` keeps it waiting. */
   readonly #received: unknown[] = [];
   #port?: OutputPort;
@@ -49,11 +53,12 @@ class Comparison {
   #resolve: (count: number) => void = ignore;
   #reject: (error: unknown) => void = ignore;
 
-  constructor(expected: IteratorSource) {
+  constructor(expected: IteratorSource, onProgress: (values: number) => void) {
+    this.#onProgress = onProgress;
     this.#expected = expected;
   }
 
-  start(readable: AnyReadable): Promise<number> {
+  start(readable: AnyReadable, signal?: AbortSignal): Promise<number> {
     return new Promise((resolve, reject) => {
       [this.#resolve, this.#reject] = [resolve, reject];
       this.#port = openReadable(readable, 'readable', {
@@ -61,6 +66,7 @@ class Comparison {
         end: () => this.#receive(END),
         fail: (error) => this.fail(error),
       });
+      if (signal?.aborted) throw abortError(signal.reason);
       this.#port.resume();
     });
   }
@@ -100,7 +106,7 @@ class Comparison {
           throw new ValueMismatchError(this.#index, expected, actual);
         }
         if (actual === END) this.#resolve(this.#index);
-        this.#index++;
+        else this.#onProgress(++this.#index);
       }
     } catch (error) {
       this.fail(error);
