@@ -22,6 +22,7 @@ export interface NodeStream {
   emittedEnd?: boolean;
   method?: unknown;
   httpVersion?: unknown;
+  truncated?: unknown;
   _readableState?: {
     ended?: boolean;
     endEmitted?: boolean;
@@ -80,16 +81,23 @@ export function watchForFailure(
 /** Stops a stream that is not needed any more, without an error of ours and without a crash. */
 export function releaseNodeStream(stream: NodeStream): void {
   stream.on('error', ignore);
-  // Destroying a server's request would close the socket before the server could answer.
-  if (typeof stream.method === 'string' && stream.httpVersion !== undefined) {
-    stream.resume?.();
-    return;
-  }
+  if (isUpload(stream)) return void stream.resume?.();
   try {
+    stream.pause?.();
     stream.destroy?.();
   } catch {
     // The verdict is already in, and a failed clean-up must not replace it.
   }
+}
+
+/**
+ * A server's request, or one of busboy's files. It has to be read to its end: destroying it would
+ * close the socket, or stop the parser, before the server could answer.
+ */
+function isUpload({ method, httpVersion, truncated }: NodeStream): boolean {
+  return (
+    (typeof method === 'string' && httpVersion !== undefined) || typeof truncated === 'boolean'
+  );
 }
 
 /** minipass, and any stream with `emitClose: false`, is destroyed without an event. */

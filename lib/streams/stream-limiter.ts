@@ -1,7 +1,7 @@
 import { after, type Cancel, nextTick, nextTurn } from '#platform/timers';
 import { Transform } from '#stream';
 import { type Callable, callable } from '../options/callable';
-import { DISCARD_MS, endUpstream } from './end-upstream';
+import { DISCARD_MS, endUpstreams } from './end-upstream';
 import type { NodeStream } from './node-stream';
 
 type Done = (error?: Error | null) => void;
@@ -42,15 +42,14 @@ class Limiter extends Transform {
   #cut(): void {
     if (this.#isCut) return;
     this.#isCut = true;
-    // A writer that does not use pipe() cannot be told to stop, so it gets a while to finish.
-    this.once('end', () => (this.#cancelClose = after(DISCARD_MS, () => this.destroy())));
     this.push(null);
-    // Later, because the source is in the middle of a write, or of being piped.
-    nextTick(() => {
-      const upstreams = [...this.#upstreams];
-      for (const upstream of upstreams) endUpstream(upstream, this);
-      if (upstreams.length > 0 && !this.writableEnded) this.end();
-    });
+    if (this.#upstreams.size > 0) {
+      // Later, because the source is in the middle of a write, or of being piped.
+      nextTick(() => endUpstreams([...this.#upstreams], this, () => this.end()));
+    } else {
+      // A writer that does not use pipe() cannot be told to stop, so it gets a while to finish.
+      this.once('end', () => (this.#cancelClose = after(DISCARD_MS, () => this.destroy())));
+    }
   }
 }
 
