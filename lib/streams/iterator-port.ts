@@ -6,6 +6,7 @@ import {
   ignore,
   type OutputListener,
   type OutputPort,
+  type Reaction,
   type StageListener,
   type StagePort,
 } from './port';
@@ -51,11 +52,18 @@ export function openGeneratorStage(
   const stop = new AbortController();
   let isInputEnded = false;
   let isInputTaken = false;
+  let isStopHeard = false;
+  let upstreamError: Error | undefined;
   let wake = ignore;
+  let react: (reaction: Reaction) => void = ignore;
+  const reaction = new Promise<Reaction>((resolve) => (react = resolve));
 
   async function* readInput(): AsyncGenerator<unknown> {
     for (;;) {
-      if (stop.signal.aborted) throw abortError();
+      if (stop.signal.aborted) {
+        isStopHeard = true;
+        throw upstreamError ?? abortError();
+      }
       if (queue.length > 0) yield queue.shift();
       else if (isInputEnded) return;
       else {
@@ -81,8 +89,12 @@ export function openGeneratorStage(
   }
   const output = openIteratorOutput(iteratorOf(result), {
     data: (chunk) => listener.data(chunk),
-    fail: (error) => listener.fail(error),
+    fail(error) {
+      react('failed');
+      listener.fail(error);
+    },
     end() {
+      react(isStopHeard ? 'quiet' : 'untold');
       listener.end();
       listener.done();
     },
@@ -100,6 +112,12 @@ export function openGeneratorStage(
       wake();
     },
     backlog: () => queue.length,
+    interrupt(error) {
+      upstreamError = error;
+      stop.abort();
+      wake();
+      return reaction;
+    },
     release() {
       stop.abort();
       wake();

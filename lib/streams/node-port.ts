@@ -1,9 +1,11 @@
+import { nextTurn } from '#platform/timers';
 import { codedError } from '../options/errors';
 import { listen, type NodeStream, releaseNodeStream, watchForFailure } from './node-stream';
 import {
   ignore,
   type OutputListener,
   type OutputPort,
+  type Reaction,
   type StageListener,
   type StagePort,
 } from './port';
@@ -108,12 +110,29 @@ export function openNodeStage(
     write: (chunk) => guard(listener, () => stream.write(chunk) !== false) ?? false,
     end: () => void guard(listener, () => stream.end()),
     backlog: () => state?.length ?? 0,
+    interrupt: (error) => destroyAndWatch(stream, error),
     release() {
       stopListening();
       output.release();
       if (stream.writable) releaseNodeStream(stream);
     },
   };
+}
+
+/** Only core streams, readable-stream from 3 on, and streamx promise `error` and then `close`. */
+function destroyAndWatch(stream: NodeStream, error: Error | undefined): Promise<Reaction> {
+  const state = stream._readableState;
+  const promisesClose = state?.emitClose ?? (state !== undefined && 'error' in state);
+  let hasFailed = false;
+  return new Promise((resolve) => {
+    if (!promisesClose || stream.destroyed) nextTurn(() => resolve('untold'));
+    listen(stream, {
+      error: () => (hasFailed = true),
+      // A later turn, because some send `error` second.
+      close: () => promisesClose && nextTurn(() => resolve(hasFailed ? 'failed' : 'quiet')),
+    });
+    stream.destroy?.(error);
+  });
 }
 
 function guard<T>(listener: OutputListener, call: () => T): T | undefined {

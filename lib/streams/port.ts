@@ -70,7 +70,15 @@ export interface StagePort extends OutputPort {
   end(): void;
   /** How much written input still waits inside the stage, where it tells. */
   backlog(): number;
+  /**
+   * Stops the stage as `pipeline()` would: for an upstream error, or else because the reader has
+   * gone. Resolves once it has stopped, which may need its output read. A throw is passed on.
+   */
+  interrupt(error?: Error): Promise<Reaction>;
 }
+
+/** Whether an interrupted stage passed an error on. Some makes of stream need not tell. */
+export type Reaction = 'failed' | 'quiet' | 'untold';
 
 /** For promises whose outcome nobody needs once a stream is released. */
 export function ignore(): void {}

@@ -9,8 +9,13 @@ import {
   type WebReadable,
 } from './port';
 
+type Reader = ReadableStreamDefaultReader<unknown>;
+
 export function openWebOutput(stream: WebReadable, listener: OutputListener): OutputPort {
-  const reader = (stream as ReadableStream<unknown>).getReader();
+  return readFrom(stream.getReader() as Reader, listener);
+}
+
+function readFrom(reader: Reader, listener: OutputListener): OutputPort {
   reader.closed.catch((error: unknown) => listener.fail(error));
   const output = openIteratorOutput(
     { next: () => reader.read() as Promise<IteratorResult<unknown>> },
@@ -39,7 +44,8 @@ export function openWebStage(pair: WebPair, listener: StageListener): StagePort 
     if (isTermination(error)) closeSide();
     else listener.fail(error);
   });
-  const output = openWebOutput(pair.readable, {
+  const reader = pair.readable.getReader() as Reader;
+  const output = readFrom(reader, {
     data: (chunk) => listener.data(chunk),
     fail: (error) => listener.fail(error),
     end() {
@@ -58,6 +64,13 @@ export function openWebStage(pair: WebPair, listener: StageListener): StagePort 
     },
     end: () => void writer.close().catch(ignore),
     backlog: () => writesDue,
+    async interrupt(error) {
+      await (error ? writer.abort(error) : reader.cancel()).catch(ignore);
+      return reader.closed.then(
+        () => 'quiet',
+        () => 'failed',
+      );
+    },
     release() {
       output.release();
       writer.abort().catch(ignore);

@@ -1,0 +1,33 @@
+// How many runs a check gets. Counted, not timed, so that the same call makes the same runs.
+import type { Wait } from '#platform/sandbox';
+import { lengthOf, type Plan } from './plan';
+
+/** The time that a unit of cost is meant to take. */
+const MS_A_UNIT = 0.25;
+
+/** A run under this, and 1 ms a chunk, is not judged by the clock, which load would sway. */
+const SLOW_MS = 4;
+
+export function costOf(plan: Plan): number {
+  return 1 + plan.sizes.length / 8 + lengthOf(plan) / 8192;
+}
+
+/** A slowness is what each budget is divided by: 1, 4, 16, 64 and so on. */
+export function slownessByKind(waits: ReadonlySet<Wait>): number {
+  return waits.has('timer') ? 16 : waits.has('io') ? 4 : 1;
+}
+
+export function slownessByClock(plan: Plan, ms: number): number {
+  if (ms < SLOW_MS + plan.sizes.length) return 1;
+  return 4 ** Math.max(0, Math.round(Math.log2(ms / costOf(plan) / MS_A_UNIT) / 2));
+}
+
+/** The first plans that `units` pay for, and at least `least` of them. */
+export function* within(units: number, plans: Iterable<Plan>, least: number): Iterable<Plan> {
+  let count = 0;
+  for (const plan of plans) {
+    units -= costOf(plan);
+    if (++count > least && units < 0) return;
+    yield plan;
+  }
+}

@@ -1,0 +1,11 @@
+import { plansToWatch, watchChunks } from '../changes';
+import type { Check } from '../check';
+
+export const inputMutation: Check = {
+  name: 'input-mutation',
+  usualCause:
+    'a chunk is changed in place, though its writer may use it again or have piped it elsewhere too. Work on a copy',
+  hasChunks: true,
+  plans: plansToWatch,
+  attempt: (plan, subject) => watchChunks('given', plan, subject),
+};

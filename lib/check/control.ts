@@ -1,0 +1,104 @@
+// A check blames only what it varies: each of its runs is held against a control run without that.
+import { type Finding, noVerdict, type Verdict } from './check';
+import { evenParts, fixedSizes, randomCuts, sizesFrom, whole } from './cuts';
+import type { Plan } from './plan';
+import type { Outcome } from './play';
+import type { Run } from './run';
+import type { Subject } from './subject';
+
+export const NOT_REPEATABLE = 'the output is not repeatable, so no two runs can be compared';
+
+const MAX_SMALL_CHUNKS = 128;
+
+/** Enough output to fill a stream's buffers, and the most input that is spent on it. */
+const FILLING = { bytes: 192 * 1024, values: 200, input: 512 * 1024 };
+
+/** A control run of a longer input is given up after this long. */
+const RESIZED_MS = 500;
+
+const lastControls = new WeakMap<Subject, { key: string; outcome: Outcome }>();
+
+/** For a run whose own failure is no finding, and so is not worth a long wait. */
+export async function newControlRun({ session }: Subject, plan: Plan): Promise<Run> {
+  const run = await session.newRun(session.briefTimeout);
+  const tooSlow: Finding = { kind: 'conduct', problem: 'it is too slow for a longer input' };
+  if (plan.resized) run.later(RESIZED_MS, () => run.finish(tooSlow));
+  return run;
+}
+
+/** Plans that share a control come one after another, so the last one is kept. */
+export async function playControl(subject: Subject, control: Plan): Promise<Outcome> {
+  const key = JSON.stringify(control);
+  const last = lastControls.get(subject);
+  if (last?.key === key) return last.outcome;
+  const outcome = await subject.play(control, {}, await newControlRun(subject, control));
+  lastControls.set(subject, { key, outcome });
+  return outcome;
+}
+
+/** `name` completes "the output differs from that". */
+export async function holdAgainst(
+  subject: Subject,
+  control: Plan,
+  plan: Plan,
+  name: string,
+): Promise<Verdict> {
+  const due = await playControl(subject, control);
+  if (due.trouble) return failedControl(due.trouble);
+  const outcome = await subject.play(plan);
+  if (outcome.trouble) return outcome.trouble;
+  const difference = subject.compare(due.output, outcome.output, `that ${name}`);
+  // If this run is the right one of the two, the fault is another check's to name.
+  return difference && (plan.resized || subject.judge(outcome)) ? difference : undefined;
+}
+
+export function failedControl({ problem }: Finding): Verdict {
+  return noVerdict(`the same chunks fail in a plain run too: ${problem}`);
+}
+
+/** A few chunkings of different grain, the coarsest first. */
+export function someChunkings(subject: Subject): (readonly number[])[] {
+  const { length } = subject;
+  const aimed = subject
+    .aimedCuts()
+    .slice(0, 8)
+    .sort((a, b) => a - b);
+  const chunkings = [
+    whole(length),
+    evenParts(2, length),
+    evenParts(5, length),
+    afterLineFeeds(subject),
+    // A long chunk and then short ones, which overtake it if work is not kept in order.
+    sizesFrom(
+      [...new Set([length - 2, length - 1])].filter((cut) => cut > 0),
+      length,
+    ),
+    sizesFrom(aimed, length),
+    sizesFrom(randomCuts(subject.choices(), 12, length), length),
+    evenParts(MAX_SMALL_CHUNKS, length),
+  ].filter((sizes) => !sizes.includes(0));
+  return [...new Map(chunkings.map((sizes) => [sizes.join(), sizes])).values()];
+}
+
+/** The input repeated until its output would fill the buffers, which a short one never does. */
+export function fillingPlans(subject: Subject): Plan[] {
+  const { length, plain } = subject;
+  if (!plain || length === 0 || plain.size === 0 || subject.sample.isSideline) return [];
+  const isValues = plain.mode === 'objects' || plain.content(true) === plain.chunks;
+  const wanted = isValues ? FILLING.values / plain.chunks.length : FILLING.bytes / plain.size;
+  const copies = Math.min(Math.ceil(wanted), Math.floor(FILLING.input / length));
+  if (copies < 2) return [];
+  return [3, 24].map((parts) => ({
+    sizes: fixedSizes(Math.ceil(copies / parts) * length, copies * length),
+    resized: true,
+  }));
+}
+
+/** Whole lines get past a stream that cannot bear other cuts. */
+function afterLineFeeds({ sample: { input } }: Subject): number[] {
+  const cuts: number[] = [];
+  for (let cut = 0; cuts.length < MAX_SMALL_CHUNKS && (cut = input.indexOf(10, cut) + 1);) {
+    if (cut < input.length) cuts.push(cut);
+  }
+  return sizesFrom(cuts, input.length);
+}

@@ -1,0 +1,46 @@
+import type { Buffer } from '#stream';
+import { formatCount } from '../options/show';
+import type { CheckName } from './check';
+
+export interface CheckOutcome {
+  name: CheckName;
+  /** `'failed'` is only found in a `TransformCheckError`. */
+  status: 'passed' | 'skipped' | 'failed';
+  /** Why it was skipped. */
+  reason?: string;
+  /** How many times it made the stages and ran them. */
+  runs: number;
+}
+
+export interface CheckResult {
+  checks: CheckOutcome[];
+}
+
+export interface CheckFailure {
+  check: CheckName;
+  /** What went wrong, in which run, and its usual cause. */
+  message: string;
+  /** The written chunks, shrunk, where the chunking matters. */
+  chunks?: Buffer[];
+  /** Repeats exactly this run, as the `replay` option of the same call. */
+  replay: string;
+  /** The error that the code under test gave or threw, unchanged. */
+  cause?: unknown;
+}
+
+/** Every check that failed in one call of `checkTransform` or `checkRoundTrip`. */
+export class TransformCheckError extends Error {
+  override readonly name = 'TransformCheckError';
+  readonly code = 'ERR_TRANSFORM_CHECK';
+  declare readonly failures: CheckFailure[];
+  /** Every check, with those that passed or were skipped. */
+  declare readonly checks: CheckOutcome[];
+
+  constructor(failures: CheckFailure[], checks: CheckOutcome[] = []) {
+    const names = failures.map(({ check }) => check).join(', ');
+    const sections = failures.map(({ check, message }) => `${check}: ${message}`);
+    super([`${formatCount(failures.length, 'check')} failed: ${names}`, ...sections].join('\n\n'));
+    // Not enumerable, or a test runner would print the message over again as data.
+    Object.defineProperties(this, { failures: { value: failures }, checks: { value: checks } });
+  }
+}

@@ -1,0 +1,194 @@
+import type { Sandbox } from '#platform/sandbox';
+import { after, type Cancel, nextTurn } from '#platform/timers';
+import type { Buffer } from '#stream';
+import { formatCount, formatNumber } from '../options/show';
+import { ignore } from '../streams/port';
+import { watchForStall } from '../streams/stall';
+import { Chain, type ChainListener } from './chain';
+import type { Finding } from './check';
+import { errorFinding, escapeFinding } from './findings';
+import { watchAfterEnd } from './stage-state';
+
+/** What a script may take over. */
+export type Hooks = Pick<ChainListener, 'link' | 'data' | 'fail' | 'done'> & {
+  /** Anything that changes while the run gets on. */
+  progress: () => unknown;
+  describeStall: () => string;
+};
+
+/** One life of the stages. It ends once, whatever they do, and every wait ends with it. */
+export class Run {
+  readonly chain = new Chain();
+  readonly hooks: Hooks = {
+    link: (chunk) => chunk,
+    data: ignore,
+    fail: (error, stage) => this.finish(errorFinding(this.chain.nameOf(stage), error)),
+    done: () => this.#complete(),
+    progress: ignore,
+    describeStall: () => this.#describeStall(),
+  };
+  /** Gives what went wrong, if anything did. */
+  readonly over: Promise<Finding | undefined>;
+  isOver = false;
+  /** Whether the first stage has asked the writer to wait. */
+  isBlocked = false;
+  /** Whether errors after the verdict count. They do not if we cut the run short. */
+  countsLateErrors = false;
+  chunksWritten = 0;
+  bytesWritten = 0;
+  #isInputEnded = false;
+  #events = 0;
+  #wakeWriter = ignore;
+  #settle: (trouble?: Finding) => void = ignore;
+  readonly #cancels = new Set<Cancel>();
+  /** Time that the checker itself lets pass is no hang. */
+  #ownWaits = 0;
+
+  /** `onLate` hears what goes wrong after the verdict. */
+  constructor(
+    readonly sandbox: Sandbox,
+    timeout: number,
+    private readonly onLate: (finding: Finding) => void,
+  ) {
+    this.over = new Promise((resolve) => (this.#settle = resolve));
+    const progress = (): unknown => (this.#ownWaits > 0 ? NaN : this.#progress());
+    const stopWatching = watchForStall(timeout, progress, () => {
+      const hang = `it hangs (no progress for ${formatNumber(timeout)} ms)`;
+      this.finish({ kind: 'stuck', problem: `${hang}: ${this.hooks.describeStall()}` });
+    });
+    this.#cancels.add(stopWatching);
+  }
+
+  /** Opens the stages and plays a script on them, in the sandbox. Throws if a stage is none. */
+  start(script: () => Promise<void>): Promise<Finding | undefined> {
+    const { chain, hooks, sandbox } = this;
+    if (this.isOver) return this.over;
+    return sandbox.run(async () => {
+      try {
+        chain.open({
+          link: (chunk, from) => (this.#events++, hooks.link(chunk, from)),
+          data: (chunk) => hooks.data(chunk),
+          fail: (error, stage) => hooks.fail(error, stage),
+          done: () => hooks.done(),
+          drain: () => {
+            this.isBlocked = false;
+            this.#wakeWriter();
+          },
+        });
+        await script();
+      } catch (error) {
+        this.finish();
+        throw error;
+      }
+      return this.over;
+    });
+  }
+
+  #progress(): string {
+    return `${this.#events} ${this.chain.backlog()} ${String(this.hooks.progress())}`;
+  }
+
+  write(chunk: Buffer): void {
+    this.#events++;
+    this.chunksWritten++;
+    this.bytesWritten += chunk.length;
+    this.isBlocked = !this.chain.ports[0].write(chunk);
+  }
+
+  end(): void {
+    this.#events++;
+    this.#isInputEnded = true;
+    this.chain.ports[0].end();
+  }
+
+  drained(): Promise<void> {
+    return this.#wait((wake) => (this.isBlocked ? (this.#wakeWriter = wake) : wake()));
+  }
+
+  /** 0 is one turn of the event loop. */
+  sleep(ms: number): Promise<void> {
+    return this.#wait((wake) => {
+      this.#ownWaits++;
+      this.later(ms, () => (this.#ownWaits--, wake()));
+    });
+  }
+
+  /** Waits for `ms` without progress, or for `until`, which must not outlast the run. */
+  async quiet(ms: number, until: Promise<unknown> = this.over): Promise<void> {
+    let cancel = ignore;
+    const stall = new Promise<void>((wake) => {
+      cancel = watchForStall(ms, () => this.#progress(), wake);
+    });
+    this.#ownWaits++;
+    await Promise.race([stall, until]);
+    this.#ownWaits--;
+    cancel();
+  }
+
+  later(ms: number, callback: () => void): void {
+    if (this.isOver) return;
+    const fire = (): void => {
+      this.#cancels.delete(cancel);
+      callback();
+    };
+    const cancel = ms === 0 ? nextTurn(fire) : after(ms, fire);
+    this.#cancels.add(cancel);
+  }
+
+  /** For an error that no stream has caught. */
+  escape(error: unknown): void {
+    if (!this.isOver) this.finish(escapeFinding(error));
+    else if (this.countsLateErrors) this.onLate(escapeFinding(error));
+  }
+
+  finish(trouble?: Finding): void {
+    if (this.isOver) return;
+    this.isOver = true;
+    for (const cancel of this.#cancels) cancel();
+    this.#cancels.clear();
+    if (!this.chain.isDone.every(Boolean)) this.sandbox.abandon();
+    this.sandbox.run(() => this.chain.release());
+    this.#settle(trouble);
+  }
+
+  #complete(): void {
+    this.countsLateErrors = true;
+    const { chain } = this;
+    const report = (finding: Finding): void =>
+      this.isOver ? this.onLate(finding) : this.finish(finding);
+    chain.stages.forEach((stage, index) => {
+      if (!chain.hasEnded[index]) return;
+      const name = chain.nameOf(index);
+      watchAfterEnd(stage, {
+        push: () => report({ kind: 'error', problem: `${name} pushed a chunk after its end` }),
+        error: (error) => report(errorFinding(`after its end, ${name}`, error)),
+      });
+    });
+    // A turn later, so that an error that follows the end is still heard.
+    this.later(0, () => this.finish());
+  }
+
+  #wait(begin: (wake: () => void) => unknown): Promise<void> {
+    if (this.isOver) return Promise.resolve();
+    return new Promise((resolve) => {
+      const wake = (): void => {
+        this.#cancels.delete(wake);
+        resolve();
+      };
+      this.#cancels.add(wake);
+      begin(wake);
+    });
+  }
+
+  #describeStall(): string {
+    const { chain } = this;
+    if (chain.stages.length === 0) return 'the promise of makeStages never settled';
+    const written = `${formatCount(this.bytesWritten, 'byte')} in ${formatCount(this.chunksWritten, 'chunk')}`;
+    if (!this.#isInputEnded) {
+      return `after ${written}, write() gave false and no more input was ever asked for`;
+    }
+    const index = chain.isDone.indexOf(false);
+    const never = chain.hasEnded[index] ? 'finished or closed' : 'ended its output';
+    return `after ${written} and end(), ${chain.nameOf(index)} never ${never}`;
+  }
+}

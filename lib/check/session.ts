@@ -1,0 +1,104 @@
+import { openSandboxes } from '#platform/sandbox';
+import { after } from '#platform/timers';
+import { codedError, invalidValue } from '../options/errors';
+import { now } from '../platform/clock';
+import { isPending } from '../sources/recipe';
+import { ignore, type Stage } from '../streams/port';
+import type { Finding } from './check';
+import { errorFinding } from './findings';
+import { Run } from './run';
+import { isClass } from './stage-state';
+
+type Stages = Stage | readonly Stage[];
+
+/** Gives one fresh stage, or several to pipe together, on every call. */
+export type MakeStages = () => Stages | PromiseLike<Stages>;
+
+/** How long a timer of the code under test is waited for, in case it throws. */
+const LATE_TIMER_MS = 1000;
+const GRACE_MS = 10;
+const BRIEF_MS = 200;
+
+/** Makes the runs of one call, and outlasts them to catch what they throw late. */
+export class Session {
+  runCount = 0;
+  takesOnlyText = false;
+  /** Hears what the runs made from now on do after their verdict. */
+  onLate: (finding: Finding) => void = ignore;
+  readonly #sandboxes = openSandboxes();
+  #lastStages: readonly unknown[] = [];
+  readonly #makeStages: MakeStages;
+  #hasHung = false;
+
+  constructor(
+    makeStages: MakeStages,
+    public timeout: number,
+  ) {
+    this.#makeStages = makeStages;
+  }
+
+  /** Shorter once a hang has been seen, for runs in which one more would decide nothing. */
+  get briefTimeout(): number {
+    return this.#hasHung ? Math.min(this.timeout, BRIEF_MS) : this.timeout;
+  }
+
+  async briefly(work: () => Promise<void>): Promise<void> {
+    const { timeout } = this;
+    this.timeout = this.briefTimeout;
+    await work();
+    this.timeout = timeout;
+  }
+
+  /** The run is over already if the stages could not be made. */
+  async newRun(timeout = this.timeout): Promise<Run> {
+    this.runCount++;
+    const sandbox = this.#sandboxes.create((error) => run.escape(error));
+    const run = new Run(sandbox, timeout, this.onLate);
+    void run.over.then((trouble) => (this.#hasHung ||= trouble?.kind === 'stuck'));
+    let made: unknown;
+    try {
+      made = sandbox.run(this.#makeStages);
+      if (isPending(made)) made = await Promise.race([made, run.over]);
+    } catch (error) {
+      run.finish(errorFinding('makeStages', error));
+    }
+    try {
+      if (!run.isOver) run.chain.stages.push(...this.#toStages(made));
+    } catch (error) {
+      run.finish();
+      throw error;
+    }
+    return run;
+  }
+
+  /** Waits for the short timers that runs have left. */
+  async settle(): Promise<void> {
+    const deadline = now() + LATE_TIMER_MS;
+    let isLastLook = false;
+    while (!isLastLook) {
+      isLastLook = now() > deadline || !this.#sandboxes.hasTimer(LATE_TIMER_MS);
+      await new Promise<void>((resolve) => after(GRACE_MS, resolve));
+    }
+  }
+
+  close(): void {
+    this.#sandboxes.close();
+  }
+
+  #toStages(made: unknown): readonly unknown[] {
+    const stages: readonly unknown[] = Array.isArray(made) ? made : [made];
+    if (stages.length === 0) throw invalidValue("makeStages' result", made, 'at least one stage');
+    const isUsed = (stage: unknown, index: number): boolean =>
+      typeof stage === 'object' &&
+      (this.#lastStages.includes(stage) || stages.indexOf(stage) < index);
+    if (stages.some(isUsed)) {
+      const message = 'makeStages gave the same stream twice: it must make a new one each time';
+      throw codedError('ERR_STREAM_ALREADY_USED', message);
+    }
+    this.#lastStages = [...stages];
+    // An encoder takes strings, and would turn each chunk of bytes into one by itself.
+    const needsText = isClass(stages[0], 'TextEncoderStream');
+    this.takesOnlyText = needsText || isClass(stages[0], 'TextDecoderStream');
+    return needsText ? [new TextDecoderStream('utf-8', { ignoreBOM: true }), ...stages] : stages;
+  }
+}

@@ -1,0 +1,58 @@
+import { isDeepEqual } from '#platform/values';
+import { Buffer } from '#stream';
+import { hasMethod } from '../options/checks';
+
+const CUSTOM_INSPECT = Symbol.for('nodejs.util.inspect.custom');
+
+/** A deep copy that is equal to the value now. What cannot be copied faithfully is shared. */
+export function snapshot(value: unknown, copies?: Map<object, unknown>): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Buffer.isBuffer(value)) return Buffer.from(value);
+  copies ??= new Map();
+  if (copies.has(value)) return copies.get(value);
+
+  const copy = emptyLike(value);
+  if (!copy) return copyOfBuiltIn(value, copies);
+  copies.set(value, copy);
+  for (const key of Reflect.ownKeys(value)) {
+    const field = Object.getOwnPropertyDescriptor(value, key) as PropertyDescriptor;
+    // A getter may depend on private state, which the copy lacks.
+    if (field.get && field.enumerable) return copies.set(value, value).get(value);
+    if ('value' in field && field.enumerable) field.value = snapshot(field.value, copies);
+    Object.defineProperty(copy, key, field);
+  }
+  return copy;
+}
+
+export function hasChanged(value: unknown, copy: unknown): boolean {
+  if (!Buffer.isBuffer(value)) return !isTransferred(value) && !isDeepEqual(value, copy);
+  return !isTransferred(value) && !value.equals(copy as Buffer);
+}
+
+/** A Web byte stream takes over a chunk's memory, which empties the chunk and changes no byte. */
+function isTransferred(value: unknown): boolean {
+  return ArrayBuffer.isView(value) && value.buffer.byteLength === 0;
+}
+
+/** Emitters, such as an archive's entries, live on by design. */
+function emptyLike(value: object): object | undefined {
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  if (Array.isArray(value)) return Object.setPrototypeOf([], prototype) as object;
+  const isData = tagOf(value) === 'Object' && !hasMethod(value, 'on') && !(CUSTOM_INSPECT in value);
+  return isData ? (Object.create(prototype) as object) : undefined;
+}
+
+function copyOfBuiltIn(value: object, copies: Map<object, unknown>): unknown {
+  copies.set(value, value);
+  const tag = tagOf(value);
+  if (tag !== value.constructor?.name) return value;
+  if (hasMethod(value, 'slice') && tag.includes('Array')) return (value as Uint8Array).slice();
+  if (!['Date', 'Map', 'Set'].includes(tag)) return value;
+  const content = tag === 'Date' ? value : snapshot([...(value as Iterable<unknown>)], copies);
+  const copy = new (value.constructor as new (content: unknown) => object)(content);
+  return Object.assign(copy, value);
+}
+
+function tagOf(value: object): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}

@@ -1,0 +1,34 @@
+import type { Sandboxes } from '../node/sandbox';
+
+export type { Sandbox, Sandboxes, Wait } from '../node/sandbox';
+
+type EscapeEvent = Event & { error?: unknown; reason?: unknown };
+
+const ESCAPES = ['error', 'unhandledrejection'];
+
+/** A browser does not tell whose error it is, so the newest sandbox gets each one. */
+export function openSandboxes(): Sandboxes {
+  const page = globalThis as Partial<EventTarget>;
+  let report: ((error: unknown) => void) | undefined;
+
+  const catchEscape = (event: EscapeEvent): void => {
+    // A failed image or script sends `error` too, but not to the page itself.
+    if (!report || event.target !== page) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    report(event.type === 'error' ? event.error : event.reason);
+  };
+  // Capturing, to come before a test runner's listeners.
+  for (const name of ESCAPES) page.addEventListener?.(name, catchEscape, { capture: true });
+
+  return {
+    create(onEscape) {
+      report = onEscape;
+      return { waits: new Set(), run: (work) => work(), abandon() {} };
+    },
+    hasTimer: () => false,
+    close() {
+      for (const name of ESCAPES) page.removeEventListener?.(name, catchEscape, { capture: true });
+    },
+  };
+}
