@@ -11,7 +11,8 @@ let wrapsLookalikes: boolean | undefined;
  */
 export function standInPrototype(kind: BlobKind): object {
   if (kind === 'file') return File.prototype;
-  return (wrapsLookalikes ??= probeFormData()) ? Blob.prototype : File.prototype;
+  wrapsLookalikes ??= probeFormData();
+  return wrapsLookalikes ? Blob.prototype : File.prototype;
 }
 
 function probeFormData(): boolean {
