@@ -1,0 +1,118 @@
+const path = require('node:path');
+const t = require('tap');
+const { proxy } = require('../support/proxy');
+const { ROOT, run } = require('../support/run');
+
+const { damage } = require(ROOT);
+const folder = path.join(ROOT, 'fixtures-free-examples', 'uploads');
+const example = (name) => require(path.join(folder, name));
+const MiB = 2 ** 20;
+
+/** A request whose length a proxy changes has to go on in chunks. */
+function resized(request, fault) {
+  delete request.headers['content-length'];
+  request.headers['transfer-encoding'] = 'chunked';
+  return { up: damage(fault) };
+}
+
+const OUTPUTS = {
+  put: [
+    'fetch: 20971521 bytes verified',
+    'http.request: 20971521 bytes verified',
+    'download: 20971521 bytes verified',
+    'range: 5242881 bytes verified',
+  ],
+  multipart: ['multipart: 20971521 bytes verified'],
+  tus: ['cut: The cable was pulled', 'resumed at offset 10485764', 'tus: 20971521 bytes verified'],
+  s3: ['PutObjectCommand: 20971521 bytes verified', 'Upload: 20971521 bytes verified'],
+};
+
+for (const [name, lines] of Object.entries(OUTPUTS)) {
+  t.test(`${name}.js runs at the size that it is given, and exits`, async (t) => {
+    const { status, stdout, output } = await run('node', [`${name}.js`, '20971521'], { cwd: folder });
+    t.equal(status, 0, 'status', { output });
+    t.same(stdout.trim().split('\n'), lines);
+  });
+}
+
+t.test('a bad size is refused', async (t) => {
+  const result = await run('node', ['put.js', 'big'], { cwd: folder });
+  t.match(result, { status: 1, output: /^size must be a size such as/ });
+});
+
+t.test('damage on the way is named', async (t) => {
+  t.capture(console, 'log');
+  const fails = (t, name, meddle, expected) =>
+    t.rejects(example(name)({ size: '20MiB', via: proxy(t, meddle) }), expected);
+  const isFetch = (request) => 'sec-fetch-mode' in request.headers;
+
+  await t.test('a PUT by fetch loses a block', async (t) => {
+    const fault = { kind: 'skipped', offset: '5MiB', length: '64KiB' };
+    await fails(t, 'put', (request) => resized(request, fault), {
+      message: /^65,536 bytes skipped at offset 5,242,880 /,
+    });
+  });
+
+  await t.test('a PUT by http.request is cut short', async (t) => {
+    const fault = { kind: 'truncated', offset: '1MiB' };
+    await fails(t, 'put', (request) => (isFetch(request) ? {} : resized(request, fault)), {
+      message: /^stream truncated at offset 1,048,576 /,
+    });
+  });
+
+  await t.test('a download has a byte changed', async (t) => {
+    const down = () => damage({ kind: 'corrupt', offset: 12_345 });
+    await fails(t, 'put', ({ method }) => (method === 'GET' ? { down: down() } : {}), {
+      kind: 'corrupt',
+      offset: 12_345,
+      length: 1,
+    });
+  });
+
+  await t.test('a range starts one byte late', async (t) => {
+    const shift = ({ headers }) => {
+      if (headers.range) headers.range = headers.range.replace(/\d+/g, (at) => Number(at) + 1);
+    };
+    await fails(t, 'put', shift, { kind: 'skipped', offset: 0, length: 1 });
+  });
+
+  await t.test('a form has a block sent twice', async (t) => {
+    const fault = { kind: 'repeated', offset: '2MiB', length: '4KiB' };
+    // The offset is counted in the file, so it is less by the form's header, some 150 bytes.
+    await fails(t, 'multipart', (request) => resized(request, fault), {
+      message: /^4,096 bytes repeated at offset 2,09(6,9|7,0)\d\d/,
+    });
+  });
+
+  await t.test('a resumed upload has bytes changed just after the join', async (t) => {
+    const meddle = ({ headers }) =>
+      Number(headers['upload-offset']) === 10 * MiB
+        ? { up: damage({ kind: 'corrupt', offset: 100, length: 3 }) }
+        : {};
+    await fails(t, 'tus', meddle, { kind: 'corrupt', offset: 10 * MiB + 100, length: 3 });
+  });
+
+  await t.test('PutObjectCommand has a byte changed', async (t) => {
+    const up = () => damage({ kind: 'corrupt', offset: '7MiB' });
+    await fails(t, 's3', ({ method }) => (method === 'PUT' ? { up: up() } : {}), {
+      kind: 'corrupt',
+      offset: 7 * MiB,
+    });
+  });
+
+  await t.test('two parts of a multipart Upload change places', async (t) => {
+    const swap = (request) => {
+      request.url = request.url.replace(/(?<=partNumber=)[23]\b/, (number) => 5 - number);
+    };
+    const error = await example('s3')({ size: '20MiB', via: proxy(t, swap) }).catch((e) => e);
+    t.same(
+      error.faults.map(({ kind, offset, sourceOffset }) => [kind, offset / MiB, sourceOffset / MiB]),
+      [
+        ['skipped', 5, 10],
+        ['repeated', 10, 5],
+        ['skipped', 15, 15],
+      ],
+    );
+    t.match(error.message, /swapped/);
+  });
+});
