@@ -1,21 +1,51 @@
-import * as timers from 'node:timers';
+// Real time, whether a test installs fake timers before this file is loaded or after.
+import { scheduler } from 'node:timers/promises';
+import { runInThisContext } from 'node:vm';
 
-// Taken once, at load, so that a test's fake timers cannot stop a verdict.
-const { setTimeout, clearTimeout, setImmediate, clearImmediate } = timers;
+// Fakes replace the globals, the exports of node:timers and the scheduler's own properties, but
+// the methods of its class still reach the timers inside Node.
+const realScheduler = Object.getPrototypeOf(scheduler) as typeof scheduler;
+// Jest gives each test a copy of `process` and fakes that. Node's streams use the original.
+const realProcess = runInThisContext('process') as NodeJS.Process;
 
 export type Cancel = () => void;
 
+/** Real milliseconds. Fakes replace `Date`, `performance` and `hrtime`, but not `uptime`. */
+export function now(): number {
+  return realProcess.uptime() * 1000;
+}
+
 /** Calls back after `ms` of real time. */
 export function after(ms: number, callback: () => void): Cancel {
-  const timer = setTimeout(callback, ms);
-  return () => clearTimeout(timer);
+  const controller = new AbortController();
+  const wait = realScheduler.wait.call(scheduler, ms, { signal: controller.signal });
+  const cancel = whenDue(wait, callback);
+  return () => {
+    cancel();
+    controller.abort(null);
+  };
 }
 
 /** Calls back on the next turn of the event loop, once timers and I/O have had theirs. */
 export function nextTurn(callback: () => void): Cancel {
-  const immediate = setImmediate(callback);
-  return () => clearImmediate(immediate);
+  return whenDue(realScheduler.yield.call(scheduler), callback);
 }
 
 /** Calls back once the running code is done, and before the events that a stream queues later. */
-export const nextTick: (callback: () => void) => void = process.nextTick.bind(process);
+export function nextTick(callback: () => void): void {
+  realProcess.nextTick(callback);
+}
+
+function whenDue(due: Promise<void>, callback: () => void): Cancel {
+  let isCancelled = false;
+  const onAbort = (): void => {};
+  due.then(() => isCancelled || callback(), onAbort).catch(throwUncaught);
+  return () => void (isCancelled = true);
+}
+
+/** As from any timer, a throw is an uncaught exception, not a rejection. */
+function throwUncaught(error: unknown): void {
+  nextTick(() => {
+    throw error;
+  });
+}
