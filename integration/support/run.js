@@ -1,4 +1,5 @@
 const { execFile } = require('node:child_process');
+const { cpSync, writeFileSync } = require('node:fs');
 const path = require('node:path');
 
 const ROOT = path.join(__dirname, '..', '..');
@@ -29,4 +30,13 @@ async function mustRun(command, args, options) {
   return stdout;
 }
 
-module.exports = { mustRun, ROOT, run };
+/** Makes a project, with a copy of cases/, and installs one package in it as a user would. */
+async function install(specifier, cwd) {
+  cpSync(path.join(__dirname, '..', 'cases'), cwd, { recursive: true });
+  writeFileSync(path.join(cwd, 'package.json'), '{ "name": "project", "private": true }\n');
+  await mustRun('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', specifier], {
+    cwd,
+  });
+}
+
+module.exports = { install, mustRun, ROOT, run };

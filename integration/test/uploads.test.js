@@ -29,7 +29,9 @@ const OUTPUTS = {
 
 for (const [name, lines] of Object.entries(OUTPUTS)) {
   t.test(`${name}.js runs at the size that it is given, and exits`, async (t) => {
-    const { status, stdout, output } = await run('node', [`${name}.js`, '20971521'], { cwd: folder });
+    const { status, stdout, output } = await run('node', [`${name}.js`, '20971521'], {
+      cwd: folder,
+    });
     t.equal(status, 0, 'status', { output });
     t.same(stdout.trim().split('\n'), lines);
   });
@@ -106,7 +108,11 @@ t.test('damage on the way is named', async (t) => {
     };
     const error = await example('s3')({ size: '20MiB', via: proxy(t, swap) }).catch((e) => e);
     t.same(
-      error.faults.map(({ kind, offset, sourceOffset }) => [kind, offset / MiB, sourceOffset / MiB]),
+      error.faults.map(({ kind, offset, sourceOffset }) => [
+        kind,
+        offset / MiB,
+        sourceOffset / MiB,
+      ]),
       [
         ['skipped', 5, 10],
         ['repeated', 10, 5],

@@ -1,0 +1,48 @@
+import { createDeflate, createInflate } from 'node:zlib';
+import {
+  type Fixture,
+  fixture,
+  GeneratorReadStream,
+  GeneratorWriteStream,
+  rechunk,
+  roundTrip,
+  StreamLimiter,
+  StreamMismatchError,
+  verify,
+} from 'streamproof';
+import { erlangQuantile } from 'streamproof/math';
+import { mt19937 } from 'streamproof/random';
+import { arrayStream, verifyValues } from 'streamproof/values';
+
+function* counting(): Generator<number> {
+  yield mt19937() % 256;
+}
+
+export async function use(url: string): Promise<number> {
+  const data: Fixture = fixture.random({ size: '1MiB', seed: 7 });
+  const form = new FormData();
+  form.append('field', data.file('a.bin', { type: 'video/mp4' }));
+  await fetch(url, { method: 'POST', body: form });
+  await verify(await fetch(url, { method: 'PUT', body: data.blob() }), data.slice(0, '1KiB'));
+  await verify(new Response(data.webStream()), data, { signal: AbortSignal.timeout(1) });
+  await verifyValues(arrayStream([1], { objectMode: true }), [erlangQuantile(0.5, 1, 1)]);
+  new GeneratorReadStream(counting, { bytes: 2, maxSize: 7 })
+    .pipe(StreamLimiter(1))
+    .pipe(new GeneratorWriteStream(counting, (error) => console.log(error?.message)));
+  try {
+    const { bytes } = await roundTrip(data, [
+      rechunk(7),
+      createDeflate(),
+      createInflate(),
+      new CompressionStream('gzip'),
+      new DecompressionStream('gzip'),
+      async function* (input) {
+        for await (const chunk of input) yield chunk.subarray(0);
+      },
+    ]);
+    return bytes;
+  } catch (error) {
+    if (error instanceof StreamMismatchError && error.kind === 'skipped') return error.offset;
+    throw error;
+  }
+}
