@@ -1,3 +1,4 @@
+export * from './check';
 export { RandStream, type RandStreamMode, type RandStreamOptions } from './compat/rand-stream';
 export { StreamGenerator } from './compat/stream-generator';
 export * from './conditions';

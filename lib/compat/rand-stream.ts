@@ -1,7 +1,7 @@
 import type { ReadableOptions } from 'node:stream';
 import type { Fixture } from '../fixture/fixture';
 import { alpha, digits, random, repeat, zeros } from '../fixture/recipes';
-import { checkChoice, checkInteger, checkOptions } from '../options/checks';
+import { checkInteger, checkKeyword, checkOptions } from '../options/checks';
 import { parsePositiveSize, type Size } from '../options/size';
 import { pregeneratedCursor } from '../sources/pregenerated';
 import { type Cursor, RECIPE } from '../sources/recipe';
@@ -42,8 +42,7 @@ export class RandStream extends CursorStream {
     const settings = checkOptions(options ?? undefined);
     const { mode = 'random', defaultSize = 4096, seed = freshSeed(), ...readable } = settings;
     const names = Object.keys(MODES) as RandStreamMode[];
-    const name = mode === 0 ? '0' : typeof mode === 'string' ? mode.trim().toLowerCase() : mode;
-    const open = MODES[checkChoice('mode', name, names)];
+    const open = MODES[checkKeyword('mode', mode === 0 ? '0' : mode, names)];
     checkInteger('seed', seed, 0, Number.MAX_SAFE_INTEGER);
     super(
       () => open(seed),

@@ -8,6 +8,8 @@ const WINDOW = 16;
 /** The bytes of a stream were not those of its source. It repeats the fields of the first fault. */
 export class StreamMismatchError extends Error implements Fault {
   static {
+    // Vitest and Mocha would follow the report with a long decimal diff of the two windows.
+    Object.defineProperty(this.prototype, 'showDiff', { value: false, writable: true });
     this.prototype.name = 'StreamMismatchError';
   }
 
@@ -28,7 +30,7 @@ export class StreamMismatchError extends Error implements Fault {
   /** The bytes around each of `faults`, in the same order. */
   declare readonly excerpts: readonly Excerpt[];
   /** The full text. */
-  declare readonly report: string;
+  readonly report: string;
 
   /** @internal */
   constructor(
@@ -45,10 +47,8 @@ export class StreamMismatchError extends Error implements Fault {
     this.expected = expected.subarray(0, WINDOW);
     this.actual = actual.subarray(0, WINDOW);
     this.faults = findings.map((finding) => finding.fault);
-    // Test runners print what is enumerable, and would show the report twice.
-    Object.defineProperties(this, {
-      report: { value: report, enumerable: options.isForCallback },
-      excerpts: { value: findings.map((finding) => finding.excerpt) },
-    });
+    // Enumerable, because tap joins the lines of a message but shows a field as it is.
+    this.report = report;
+    Object.defineProperty(this, 'excerpts', { value: findings.map((finding) => finding.excerpt) });
   }
 }

@@ -34,6 +34,16 @@ export function checkChoice<T>(name: string, value: unknown, choices: readonly T
   throw invalidValue(name, value, `one of ${choices.map(show).join(', ')}`);
 }
 
+/** As `checkChoice`, for a word that people type: letter case and spaces around it do not matter. */
+export function checkKeyword<T extends string>(
+  name: string,
+  value: unknown,
+  words: readonly T[],
+): T {
+  const typed = typeof value === 'string' ? value.trim().toLowerCase() : undefined;
+  return words.find((word) => word.toLowerCase() === typed) ?? checkChoice(name, value, words);
+}
+
 export function checkBoolean(name: string, value: unknown): boolean {
   if (typeof value !== 'boolean') throw invalidType(name, value, 'true or false');
   return value;

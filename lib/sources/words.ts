@@ -1,4 +1,4 @@
-import { checkChoice } from '../options/checks';
+import { checkChoice, checkKeyword } from '../options/checks';
 import { codedError } from '../options/errors';
 import { show } from '../options/show';
 
@@ -12,10 +12,9 @@ export interface WordOptions {
 export type WordFormat = Required<WordOptions>;
 
 export function parseWordFormat({ bytes = 1, endian = 'LE' }: WordOptions): WordFormat {
-  const order = typeof endian === 'string' ? endian.trim().toUpperCase() : endian;
   return {
     bytes: checkChoice('bytes', bytes, [1, 2, 4] as const),
-    endian: checkChoice('endian', order, ['LE', 'BE'] as const),
+    endian: checkKeyword('endian', endian, ['LE', 'BE'] as const),
   };
 }
 

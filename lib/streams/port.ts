@@ -2,7 +2,7 @@
 
 /** A Node-style stream of any make: core, readable-stream, streamx, minipass or `through`. */
 export interface NodeStyleReadable {
-  on(event: string, listener: (...args: never[]) => void): unknown;
+  on(...args: never[]): unknown;
   pipe(...args: never[]): unknown;
 }
 

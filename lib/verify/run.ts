@@ -1,4 +1,5 @@
 import { after, type Cancel } from '#platform/timers';
+import { StreamMismatchError } from '../mismatch/mismatch-error';
 import { checkBoolean, checkFunction, checkSignal } from '../options/checks';
 import { abortError } from '../options/errors';
 import type { Recipe } from '../sources/recipe';
@@ -29,14 +30,30 @@ export interface Feed {
   whenDone?(callback: () => void): void;
 }
 
+type OpenFeed = (listener: OutputListener) => Feed;
+
 /** How long stages get to finish, or to fail, after the whole output has proved right. */
 const WIND_DOWN_MS = 1000;
 
 /** Judges a feed against a recipe, and releases the feed on every way out. */
-export function runVerification(
+export async function runVerification(
+  recipe: Recipe,
+  options: VerifyOptions,
+  openFeed: OpenFeed,
+): Promise<VerifyResult> {
+  try {
+    return await judgeFeed(recipe, options, openFeed);
+  } catch (error) {
+    // It was made inside a stream's event. From here, its stack leads to the test that waits.
+    if (error instanceof StreamMismatchError) Error.captureStackTrace?.(error);
+    throw error;
+  }
+}
+
+function judgeFeed(
   recipe: Recipe,
   { all = false, signal, onProgress = ignore }: VerifyOptions,
-  openFeed: (listener: OutputListener) => Feed,
+  openFeed: OpenFeed,
 ): Promise<VerifyResult> {
   checkBoolean('all', all);
   checkSignal(signal);

@@ -24,6 +24,7 @@ t.test('the error carries the first fault, its windows and the report', async (t
     { ...error },
     {
       code: 'ERR_STREAM_MISMATCH',
+      report: error.message,
       kind: 'skipped',
       offset: 2048,
       length: 1500,
@@ -36,7 +37,7 @@ t.test('the error carries the first fault, its windows and the report', async (t
   t.strictSame(error.excerpts, [
     { before: part(1984, 2048), expected: part(2048, 2304), actual: part(3548, 3804) },
   ]);
-  t.equal(error.message, error.report);
+  t.equal(error.showDiff, false);
   t.notOk('cause' in error);
   t.strictSame(error.report.split('\n'), [
     '1,500 bytes skipped at offset 2,048 (2 KiB): the stream goes on from offset 3,548',

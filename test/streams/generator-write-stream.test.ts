@@ -44,7 +44,6 @@ t.test('the callback gets each verdict once, with the short message', async (t) 
     );
     t.match(calls, { length: 1, 0: [{ code: 'ERR_STREAM_MISMATCH', report: /\n {2}expected / }] });
     t.equal(calls[0][0].message, message);
-    t.ok(Object.keys(calls[0][0]).includes('report'));
   }
   t.strictSame(await callbackCalls('', null, (checker) => checker.end()), [[]]);
 });

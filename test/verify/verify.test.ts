@@ -9,7 +9,7 @@ import { fixture, verify } from 'streamproof';
 import streamx from 'streamx';
 import t from 'tap';
 import { flip, noise, pieces, readAll } from '../support/bytes';
-import { closed, counting, mismatch, never, spySource } from '../support/outcomes';
+import { closed, counting, mismatch, never, rejection, spySource } from '../support/outcomes';
 
 const SIZE = 100_000;
 const source = fixture.random({ size: SIZE });
@@ -59,6 +59,13 @@ for (const [name, make] of Object.entries(READABLES)) {
     t.strictSame(await verify(make(data), later), { bytes: SIZE });
   });
 }
+
+t.test('the stack of a mismatch leads to the caller', async (t) => {
+  async function caller() {
+    await verify('a', 'b');
+  }
+  t.match((await rejection(caller())).stack, /at async caller /);
+});
 
 t.test('strings count as UTF-8, and no body as empty', async (t) => {
   t.strictSame(await verify('café', Buffer.from('café')), { bytes: 5 });
