@@ -9,4 +9,5 @@ const tsc = spawnSync(process.execPath, [require.resolve('typescript/bin/tsc')],
   cwd: root,
   stdio: 'inherit',
 });
+if (tsc.status === 0) require('./make-portable');
 process.exitCode = tsc.status ?? 1;

@@ -1,2 +1,1 @@
-/** Real milliseconds. Bound at load, so that it keeps step with the real timers under fake ones. */
-export const now: () => number = performance.now.bind(performance);
+export { now } from '#platform/timers';
