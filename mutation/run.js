@@ -4,16 +4,22 @@ const path = require('node:path');
 
 const TARGET_SCORE = 85;
 
-// Only the tests nearest to a folder may kill its mutants, which keeps a run short.
-const TEST_FOLDERS = {
-  mismatch: ['mismatch'],
-  streams: ['streams', 'verify'],
-  verify: ['verify'],
+// Only the tests nearest to a folder may kill its mutants, and the quickest come first, which
+// keeps a run short. The property tests would add seconds for every mutant that survives.
+const VERIFY_TESTS = ['verify/verify', 'verify/round-trip', 'verify/waiting'];
+const TESTS = {
+  verify: VERIFY_TESTS,
+  mismatch: ['mismatch/report', 'mismatch/diagnosis', 'mismatch/windows'],
+  streams: [
+    'streams/generator-write-stream',
+    'streams/limiters',
+    'streams/generator-read-stream',
+    ...VERIFY_TESTS,
+  ],
 };
 
 function optionsFor(folder) {
-  // The property tests take seconds, and would run again for every mutant that survives.
-  const testFiles = TEST_FOLDERS[folder].map((name) => `built-tests/${name}/!(properties).test.js`);
+  const testFiles = TESTS[folder].map((name) => `built-tests/${name}.test.js`);
   return {
     mutate: [`lib/${folder}/**/*.ts`],
     ignorePatterns: [
@@ -30,8 +36,8 @@ function optionsFor(folder) {
     testRunner: 'tap',
     tap: { testFiles, nodeArgs: ['--require', path.join(__dirname, 'light-tap.js')] },
     // Many tests wait for timers, so there are more workers than cores.
-    concurrency: os.availableParallelism() + 1,
-    timeoutMS: 8000,
+    concurrency: 2 * os.availableParallelism(),
+    timeoutMS: 3000,
     reporters: ['progress', 'html', 'json'],
     htmlReporter: { fileName: `reports/mutation-${folder}.html` },
     jsonReporter: { fileName: `reports/mutation-${folder}.json` },
@@ -40,11 +46,11 @@ function optionsFor(folder) {
 
 async function main() {
   const { Stryker } = await import('@stryker-mutator/core');
-  const folders = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TEST_FOLDERS);
+  const folders = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TESTS);
   const total = { caught: 0, missed: 0 };
   for (const folder of folders) {
-    if (!Object.hasOwn(TEST_FOLDERS, folder)) {
-      throw new Error(`The folder must be one of ${Object.keys(TEST_FOLDERS).join(', ')}`);
+    if (!Object.hasOwn(TESTS, folder)) {
+      throw new Error(`The folder must be one of ${Object.keys(TESTS).join(', ')}`);
     }
     const mutants = await new Stryker(optionsFor(folder)).runMutationTest();
     const count = (...statuses) => mutants.filter(({ status }) => statuses.includes(status)).length;
