@@ -37,7 +37,8 @@ function optionsFor(folder) {
     tap: { testFiles, nodeArgs: ['--require', path.join(__dirname, 'light-tap.js')] },
     // Many tests wait for timers, so there are more workers than cores.
     concurrency: 2 * os.availableParallelism(),
-    timeoutMS: 3000,
+    timeoutMS: 4000,
+    timeoutFactor: 2.5,
     reporters: ['progress', 'html', 'json'],
     htmlReporter: { fileName: `reports/mutation-${folder}.html` },
     jsonReporter: { fileName: `reports/mutation-${folder}.json` },

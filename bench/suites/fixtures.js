@@ -16,7 +16,10 @@ const SEEKABLE = [fixture.random, fixture.compressible, fixture.text, fixture.al
 
 async function slicesAt(offset) {
   for (let i = 0; i < 200; i++) {
-    for (const make of SEEKABLE) await make().slice(offset, offset + 4096).bytes();
+    for (const make of SEEKABLE)
+      await make()
+        .slice(offset, offset + 4096)
+        .bytes();
   }
   return 1;
 }
