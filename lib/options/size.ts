@@ -4,7 +4,7 @@ import { invalidType, invalidValue } from './errors';
 export type Size = number | string;
 
 const PREFIXES = 'kmgt';
-const SIZE_TEXT = /^(\d+(?:_\d+)*)?(?:\.(\d+))?\s*(?:([kmgt])\s*(i?b|i)?|b|bytes?)?$/;
+const SIZE_TEXT = /^(\d+(?:_\d+|\s\d{3})*)?(?:\.(\d+))?\s*(?:([kmgt])\s*(i?b|i)?|b|bytes?)?$/;
 const WHOLE_BYTES = 'a whole number of bytes from 0 to 2^53 - 1';
 const EXAMPLES =
   "a size such as 1024, '64KiB' or '1.5 GB' (units: B, kB to TB, KiB to TiB, K to T)";
@@ -55,7 +55,7 @@ function parseText(name: string, text: string): number {
 
   // In integers, because 1.1 * 1000 is not 1100 in floating point.
   const unit = (suffix === 'b' ? 1000n : 1024n) ** BigInt(PREFIXES.indexOf(prefix) + 1);
-  const scaled = BigInt(whole.replaceAll('_', '') + fraction) * unit;
+  const scaled = BigInt(whole.replace(/\D/g, '') + fraction) * unit;
   const scale = 10n ** BigInt(fraction.length);
   // A fraction of a unit, such as 1.1 KiB, rounds down. A fraction of a byte is a mistake.
   const isPartOfByte = scaled % scale !== 0n && (unit === 1n || scaled < scale);
