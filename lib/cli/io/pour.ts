@@ -1,0 +1,38 @@
+import { type Duplex, type Readable, Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { isatty } from 'node:tty';
+import { usageError } from '../failure';
+import { ignoreClosedPipe, STDOUT, writeAll } from './output';
+
+/** Writes block, so behind a slow reader the timers of a progress bar need to be let in. */
+const TURN_MS = 50;
+
+/** Pipes the streams into standard output, until they end or its reader has had enough. */
+export async function pour(
+  streams: [Readable, ...Duplex[]],
+  onProgress?: (bytes: number) => void,
+): Promise<void> {
+  let bytes = 0;
+  let turnAt = 0;
+  const output = new Writable({
+    write(chunk: Buffer, _encoding, done) {
+      try {
+        writeAll(STDOUT, chunk);
+      } catch (error) {
+        return done(error as Error);
+      }
+      onProgress?.((bytes += chunk.length));
+      if (performance.now() < turnAt) return done();
+      turnAt = performance.now() + TURN_MS;
+      setImmediate(done);
+    },
+  });
+  await pipeline([...streams, output]).catch(ignoreClosedPipe);
+}
+
+/** `otherwise` completes the advice with the command's own alternatives. */
+export function keepBinaryOffTerminal(otherwise: string): void {
+  if (!isatty(STDOUT)) return;
+  const advice = `Redirect it (> data.bin), pipe it (| hexdump -C), or ${otherwise}.`;
+  throw usageError(`this is binary data, and standard output is a terminal.\n${advice}`);
+}
