@@ -11,6 +11,9 @@ function exitCodeFor(error: unknown): number {
   return EXIT.error;
 }
 
+// A module given to `check` may throw from a timer of its own.
+process.on('uncaughtException', (error) => process.exit(exitCodeFor(error)));
+
 // All output is written synchronously, so nothing is lost by not waiting for open handles.
 void runProgram(process.argv)
   .catch(exitCodeFor)

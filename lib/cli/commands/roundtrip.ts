@@ -46,6 +46,7 @@ export function roundtrip(commands: string[], options: RoundtripOptions): Promis
       withProgress(data.size, (show) => {
         const onProgress = (bytes: number): void => show((result.bytes = bytes));
         const settings = { all: options.all, timeout, onProgress };
+        signal.throwIfAborted();
         const interrupt = new Promise<never>((_, reject) =>
           signal.addEventListener('abort', reject),
         );

@@ -11,7 +11,7 @@ export async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>
   let received: NodeJS.Signals | undefined;
   const leave = (): void => {
     for (const name of SIGNALS) process.off(name, onSignal);
-    if (received) process.kill(process.pid, received);
+    if (received) process.removeAllListeners(received).kill(process.pid, received);
   };
   const onSignal = (name: NodeJS.Signals): void => {
     received ??= name;
