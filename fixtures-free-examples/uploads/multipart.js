@@ -8,11 +8,7 @@ function verifyForm(request, data) {
   return new Promise((resolve, reject) => {
     let verification;
     const parser = busboy({ headers: request.headers });
-    parser.on('file', (field, file) => {
-      verification = verify(file, data);
-      // busboy would wait for ever for a file that is no longer read.
-      verification.catch(reject);
-    });
+    parser.on('file', (field, file) => (verification = verify(file, data)).catch(reject));
     request.on('error', reject).pipe(parser).on('error', reject);
     // A form that has lost its file must not pass.
     parser.on('close', () => resolve(verification ?? Promise.reject(new Error('No file came'))));

@@ -12,6 +12,8 @@ async function checkInstall(t, cwd) {
   const { home, entries, result } = JSON.parse(await mustRun('node', ['entries.mjs'], { cwd }));
   t.equal(home, path.join(cwd, 'node_modules', 'streamproof', 'dist', 'index.js'));
   t.same(result, { bytes: 2 ** 20 });
+  const command = path.join(cwd, 'node_modules', '.bin', 'streamproof');
+  t.match(await mustRun(command, ['--help'], { cwd }), /^Usage: streamproof/m);
   t.ok(entries.streamproof.names.includes('StreamMismatchError'));
   for (const [entry, { names, different }] of Object.entries(entries)) {
     t.ok(names.length > 0 && different.length === 0, `${entry}: import is require`, { different });

@@ -35,6 +35,18 @@ const REPORT = [
   /^[ #]+source {4}fixture\.random\(\{ size: '4MiB', seed: 7 \}\)$/m,
 ];
 
+t.test("Jest's jsdom environment, with fake timers from its settings", async (t) => {
+  const settings = [
+    `--env=${require.resolve('jest-environment-jsdom')}`,
+    '--fakeTimers={"enableGlobally":true}',
+    `--testTimeout=${SLOW_MS}`,
+  ];
+  const cwd = workspace().project;
+  const { status, output } = await run(bin('jest'), [...settings, 'jsdom.test.js'], { cwd });
+  t.equal(status, 0, 'status', { output });
+  t.match(output, /(\d+) passed, \1 total/);
+});
+
 for (const [name, { command, summary }] of Object.entries(RUNNERS)) {
   const [program, ...args] = command;
   const runWith = (env) => run(program, args, { cwd: workspace().project, env, timeout: 120_000 });

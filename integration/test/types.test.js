@@ -24,9 +24,11 @@ const MISTAKES = [
   'roundTrip(data, new TransformStream())',
   'roundTrip(data, [data.stream()])',
   "roundTrip(data, [], { timeout: '5s' })",
+  "checkTransform(() => new TransformStream(), { input: data, only: 'chunks' })",
+  'checkTransform(new TransformStream(), { input: data })',
 ];
 const PRELUDE =
-  "import { damage, fixture, GeneratorReadStream, roundTrip, verify } from 'streamproof'; " +
+  "import { checkTransform, damage, fixture, GeneratorReadStream, roundTrip, verify } from 'streamproof'; " +
   'const data = fixture.zeros();';
 
 writeFileSync(path.join(cwd, 'mistakes.ts'), [PRELUDE, ...MISTAKES].join('\n'));

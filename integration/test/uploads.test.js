@@ -1,9 +1,11 @@
+const { createRequire } = require('node:module');
 const path = require('node:path');
+const { pipeline } = require('node:stream/promises');
 const t = require('tap');
 const { proxy } = require('../support/proxy');
 const { ROOT, run } = require('../support/run');
 
-const { damage } = require(ROOT);
+const { damage, fixture, verify } = require(ROOT);
 const folder = path.join(ROOT, 'fixtures-free-examples', 'uploads');
 const example = (name) => require(path.join(folder, name));
 const MiB = 2 ** 20;
@@ -40,6 +42,18 @@ for (const [name, lines] of Object.entries(OUTPUTS)) {
 t.test('a bad size is refused', async (t) => {
   const result = await run('node', ['put.js', 'big'], { cwd: folder });
   t.match(result, { status: 1, output: /^size must be a size such as/ });
+});
+
+t.test('busboy reaches the end of a form whose file is wrong', async (t) => {
+  const busboy = createRequire(path.join(folder, 'package.json'))('busboy');
+  const form = new FormData();
+  form.append('field', fixture.random({ size: '4MiB' }).file('a.bin'));
+  const { body, headers } = new Response(form);
+  const parser = busboy({ headers: Object.fromEntries(headers) });
+  let verdict;
+  parser.on('file', (_, file) => (verdict = t.rejects(verify(file, 'other'), { offset: 0 })));
+  await pipeline(body, parser);
+  t.ok(await verdict);
 });
 
 t.test('damage on the way is named', async (t) => {

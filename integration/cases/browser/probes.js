@@ -87,6 +87,30 @@ const probes = {
     return [await verdict(1000), await verdict(999), texts, limited];
   },
 
+  async checkTransform() {
+    const decoding = (isRight) => () => {
+      const decoder = new TextDecoder();
+      const transform = (chunk, output) =>
+        output.enqueue(decoder.decode(chunk, { stream: isRight }));
+      return new TransformStream({ transform });
+    };
+    const input = 'one é two';
+    const { checks } = await streamproof.checkTransform(decoding(true), { input });
+    const { failures } = await streamproof
+      .checkTransform(decoding(false), { input })
+      .catch((e) => e);
+    return {
+      right: checks.map(({ name, status }) => [name, status]),
+      wrong: failures.map(({ check, chunks }) => [check, chunks?.map((chunk) => [...chunk])]),
+    };
+  },
+
+  async checkRoundTrip() {
+    const stages = () => [new CompressionStream('gzip'), new DecompressionStream('gzip')];
+    const { checks } = await streamproof.checkRoundTrip(stages, { input: 'one é two' });
+    return checks.filter(({ status }) => status === 'passed').length > 0;
+  },
+
   async values() {
     const samples = () => [{ a: [1n, NaN] }, new Map([[1, 2]]), new Date(5), Uint8Array.of(1)];
     const codeFor = (actual, expected) =>

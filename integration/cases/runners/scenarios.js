@@ -72,6 +72,21 @@ const passing = {
     await pipeline(fixture.random().stream(), StreamLimiter(1000), checker);
   },
 
+  async 'the checker passes a right transform'({ checkTransform }) {
+    const { checks } = await checkTransform(() => new PassThrough(), { input: 'one é two' });
+    assert.ok(checks.some(({ name, status }) => name === 'timing' && status === 'passed'));
+  },
+
+  async 'the checker, not the runner, gets a throw from a later tick'({ checkTransform }) {
+    const thrown = new Error('own');
+    const throwLater = () =>
+      void zlib.gzip('', () => {
+        throw thrown;
+      });
+    const checking = checkTransform(() => new Transform({ transform: throwLater }), { input: 'a' });
+    await assert.rejects(checking, ({ failures }) => failures[0].cause === thrown);
+  },
+
   async 'slow conditions finish'({ delay, fixture, roundTrip, throttle }) {
     await roundTrip(fixture.random({ size: 100_000 }), [delay(5), throttle('2MB')]);
   },

@@ -1,5 +1,6 @@
 import { createDeflate, createInflate } from 'node:zlib';
 import {
+  checkTransform,
   type Fixture,
   fixture,
   GeneratorReadStream,
@@ -26,6 +27,7 @@ export async function use(url: string): Promise<number> {
   await verify(await fetch(url, { method: 'PUT', body: data.blob() }), data.slice(0, '1KiB'));
   await verify(new Response(data.webStream()), data, { signal: AbortSignal.timeout(1) });
   await verifyValues(arrayStream([1], { objectMode: true }), [erlangQuantile(0.5, 1, 1)]);
+  await checkTransform(() => createDeflate(), { input: data, skip: ['timing'] });
   new GeneratorReadStream(counting, { bytes: 2, maxSize: 7 })
     .pipe(StreamLimiter(1))
     .pipe(new GeneratorWriteStream(counting, (error) => console.log(error?.message)));
