@@ -98,7 +98,7 @@ export class Checker {
 
   async #runCheck(check: Check, subject: Subject): Promise<void> {
     const tally = this.#tallyOf(check);
-    if (tally.failure && check !== baseline) return;
+    if ((tally.failure && check !== baseline) || subject.sample.leavesOut?.includes(check.name)) return;
     await this.#counting(check, async () => {
       const failing = await this.#search(check, subject);
       if (!failing) return;

@@ -17,15 +17,13 @@ export interface Outcome {
 }
 
 export interface PlayOptions {
-  /** Output beyond this size is no progress. */
-  dueSize?: number;
   /** Called before each write, with the very chunk that the stage gets. */
   beforeWrite?(chunk: Buffer, index: number): void;
   onOutput?(chunk: unknown, copy: unknown): void;
 }
 
-const IDLE_MS = 20;
-const LATE_START_MS = 8;
+const IDLE_MS = 15;
+const LATE_START_MS = 4;
 const SLEEPY_CHUNKS = 40;
 const VIEW_MARGIN = 8;
 const MIXED_PACES: readonly Pace[] = ['tick', 'microtask', 'tick', 'immediate', 'immediate'];
@@ -33,17 +31,19 @@ const MIXED_PACES: readonly Pace[] = ['tick', 'microtask', 'tick', 'immediate', 
 /** With nothing to say how much is due, output alone keeps a run alive for this long. */
 const ENDLESS_MS = 60_000;
 
+/** Output beyond `dueSize` is no progress. */
 export async function play(
   run: Run,
   plan: Plan,
   chunks: readonly Buffer[],
+  dueSize: number | undefined,
   options: PlayOptions = {},
 ): Promise<Outcome> {
   const { chain } = run;
   const { reader = 'eager', writer = 'immediate', end = 'immediate' } = plan;
   const output = new Output();
   let stoppedEarly = true;
-  listen(run, reader, output, options);
+  listen(run, reader, output, dueSize, options);
   if (reader === 'pulling' && !run.isOver) preferPulling(chain.stages.at(-1));
 
   const trouble = await run.start(async () => {
@@ -88,10 +88,10 @@ function pauseAfter(reader: Reader, count: number): number | undefined {
   if (reader === 'slow' || reader === 'pulling') return 0;
   if (reader === 'sleepy') return count <= SLEEPY_CHUNKS ? 1 : 0;
   // After chunks 1, 2, 4, 8 and so on, with a rush between.
-  return reader === 'fitful' && (count & (count - 1)) === 0 ? 2 : undefined;
+  return reader === 'fitful' && (count & (count - 1)) === 0 ? 1 : undefined;
 }
 
-function listen(run: Run, reader: Reader, output: Output, options: PlayOptions): void {
+function listen(run: Run, reader: Reader, output: Output, dueSize: number | undefined, options: PlayOptions): void {
   const { hooks, chain } = run;
   const deadline = now() + ENDLESS_MS;
   let progress = 0;
@@ -102,7 +102,7 @@ function listen(run: Run, reader: Reader, output: Output, options: PlayOptions):
     const sizeBefore = output.size;
     output.add(chunk);
     options.onOutput?.(chunk, output.chunks.at(-1));
-    if (options.dueSize === undefined ? now() < deadline : sizeBefore <= options.dueSize)
+    if (dueSize === undefined ? now() < deadline : sizeBefore <= dueSize)
       progress++;
     if (output.isOverLimit) return run.finish(overLimit());
 

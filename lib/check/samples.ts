@@ -7,6 +7,7 @@ import { NO_BYTES } from '../sources/bytes';
 import { randomBytesFrom } from '../sources/random';
 import { RECIPE } from '../sources/recipe';
 import { toRecipe } from '../sources/source';
+import type { CheckName } from './check';
 import type { SampleName } from './plan';
 import { isText } from './show-bytes';
 import type { Sample } from './subject';
@@ -17,6 +18,9 @@ export const MAX_INPUT_BYTES = 64 * 2 ** 20;
 const TEXT = 'Café: 5 € 😀 \r\n"a\\n" &amp; =3D 100%\t\r\n\r\n.end ';
 const FRAMING_BYTES = Buffer.from('000000ffffff7e7dc0dbdc0d0a1b80efbbbf00', 'hex');
 const LONG = 70_001;
+
+const NOT_FOR_SHORT: readonly CheckName[] = ['sizes', 'backpressure'];
+const NOT_FOR_LONG: readonly CheckName[] = ['empty-chunks', 'isolation', 'teardown'];
 
 const OWN_INPUTS: Record<SampleName, (seed: number) => Pick<Sample, 'input' | 'resize'>> = {
   text: () => ({ input: Buffer.from(TEXT) }),
@@ -33,7 +37,7 @@ const OWN_INPUTS: Record<SampleName, (seed: number) => Pick<Sample, 'input' | 'r
 
 export function ownSample(name: SampleName, seed: number): Sample {
   const { input, resize } = OWN_INPUTS[name](seed);
-  return { name, input, expected: input, resize, isSideline: !resize, share: 1 / 3 };
+  return { name, input, expected: input, resize, leavesOut: resize ? NOT_FOR_LONG : NOT_FOR_SHORT, share: 1 / 3 };
 }
 
 export function noise(seed: number, length: number): Buffer {

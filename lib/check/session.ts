@@ -1,5 +1,6 @@
 import { openSandboxes } from '#platform/sandbox';
 import { after } from '#platform/timers';
+import { hasMethod } from '../options/checks';
 import { codedError, invalidValue } from '../options/errors';
 import { now } from '../platform/clock';
 import { isPending } from '../sources/recipe';
@@ -58,7 +59,8 @@ export class Session {
     let made: unknown;
     try {
       made = sandbox.run(this.#makeStages);
-      if (isPending(made)) made = await Promise.race([made, run.over]);
+      // Some streams, such as csvtojson's, have a `then` of their own.
+if (isPending(made) && !hasMethod(made, 'pipe')) made = await Promise.race([made, run.over]);
     } catch (error) {
       run.finish(errorFinding('makeStages', error));
     }

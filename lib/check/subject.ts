@@ -3,7 +3,7 @@ import { now } from '../platform/clock';
 import { type Choices, seededChoices } from '../random/choices';
 import { ignore } from '../streams/port';
 import { slownessByClock, slownessByKind, within } from './budget';
-import type { Finding } from './check';
+import type { CheckName, Finding } from './check';
 import { aimedCuts, evenParts, range, whole } from './cuts';
 import { findDifference } from './difference';
 import { type Content, isJoinable, join, type Output, sizeOf } from './output';
@@ -18,8 +18,8 @@ export interface Sample {
   expected: Content | undefined;
   /** Only for the inputs that the checker brings. */
   name?: SampleName;
-  /** Whether the checks that make the input longer are left to another sample. */
-  isSideline?: boolean;
+  /** The checks that are left to the checker's other inputs. */
+  leavesOut?: readonly CheckName[];
   /** Its part of each budget. */
   share: number;
   /** Makes an input of the same sort in any length, for round trips. */
@@ -109,7 +109,7 @@ export class Subject {
         ? undefined
         : 2 * known * Math.ceil(scale / (this.length || 1) || 1) + scale;
     run ??= await this.session.newRun();
-    return play(run, plan, this.chunksOf(plan), { dueSize, ...options });
+    return play(run, plan, this.chunksOf(plan), dueSize, options);
   }
 
   /** How slow the stages are, from the quickest of a few runs in small chunks. */
@@ -157,12 +157,12 @@ export class Subject {
 
   /** Whether the bounds between output chunks carry no meaning. */
   #isJoined({ mode, chunks }: Output): boolean {
-    const { expected, input } = this.sample;
+    const { expected } = this.sample;
     if (Buffer.isBuffer(expected)) return true;
     if (expected) return mode === 'bytes' && expected.every(isJoinable);
     if (!chunks.every(isJoinable)) return false;
-    // A stream in object mode that only hands bytes on.
-    return mode !== 'objects' || (chunks.length === 1 && join(chunks).equals(input));
+    // One piece for one chunk: object mode is then only a way to carry bytes, as wrappers use it.
+return mode !== 'objects' || chunks.length === 1;
   }
 }
 

@@ -101,7 +101,8 @@ export function openGeneratorStage(
   });
 
   return {
-    ...output,
+    pause: () => output.pause(),
+    resume: () => output.resume(),
     write(chunk) {
       queue.push(chunk);
       wake();

@@ -41,7 +41,7 @@ export function openNodeOutput(
     while (mustPull && !isPaused && (stream.read?.() ?? null) !== null);
   };
   // Adding a `data` listener makes minipass flush at once, before its remover is known.
-  const handlers = { end, ...(mustPull && { readable: pull }) };
+  const handlers: Record<string, () => void> = mustPull ? { end, readable: pull } : { end };
   const startReading = (): void => {
     const stopListening = listen(stream, handlers);
     stopReading = () => {
@@ -92,10 +92,9 @@ export function openNodeStage(
   const countEvent = (): void => {
     if (--eventsDue === 0) listener.done();
   };
-  const stopListening = listen(stream, {
-    drain: () => listener.drain(),
-    ...(state && { [lastEvent]: countEvent }),
-  });
+  const handlers: Record<string, () => void> = { drain: () => listener.drain() };
+  if (state) handlers[lastEvent] = countEvent;
+  const stopListening = listen(stream, handlers);
   const output = openNodeOutput(stream, name, {
     data: (chunk) => listener.data(chunk),
     fail: (error) => listener.fail(error),
@@ -106,7 +105,8 @@ export function openNodeStage(
   });
 
   return {
-    ...output,
+    pause: () => output.pause(),
+    resume: () => output.resume(),
     write: (chunk) => guard(listener, () => stream.write(chunk) !== false) ?? false,
     end: () => void guard(listener, () => stream.end()),
     backlog: () => state?.length ?? 0,

@@ -42,8 +42,9 @@ export function openReadable(
       if (!isPaused) port.resume();
     });
   };
-  const [heard, silence] = silenceable({
-    ...bind(listener),
+  const [heard, silence] = silenceable<OutputListener>({
+    end: () => listener.end(),
+    fail: (error) => listener.fail(error),
     data(chunk: unknown) {
       if (++chunks % CHUNKS_A_TURN === 0) rest();
       listener.data(chunk);
@@ -69,8 +70,10 @@ export function openReadable(
 
 /** Opens any stage. `name` is what error messages call it. */
 export function openStage(stage: unknown, name: string, listener: StageListener): StagePort {
-  const [heard, silence] = silenceable({
-    ...bind(listener),
+  const [heard, silence] = silenceable<StageListener>({
+    data: (chunk) => listener.data(chunk),
+    end: () => listener.end(),
+    fail: (error) => listener.fail(error),
     drain: () => listener.drain(),
     done: () => listener.done(),
   });
@@ -126,30 +129,22 @@ function alreadyUsed(name: string): Error {
   return codedError('ERR_STREAM_ALREADY_USED', message);
 }
 
-function bind(listener: OutputListener): OutputListener {
-  return {
-    data: (chunk) => listener.data(chunk),
-    end: () => listener.end(),
-    fail: (error) => listener.fail(error),
-  };
-}
-
-/** A copy of an object of methods, and the function that turns them all off. */
+/** An object of methods, and the function that turns them all off. */
 function silenceable<T extends object>(methods: T): [T, () => void] {
-  const copy = { ...methods };
-  const silenced = Object.fromEntries(Object.keys(copy).map((key) => [key, ignore]));
-  return [copy, () => Object.assign(copy, silenced)];
+  const silence = (): void => {
+    for (const key in methods) (methods as Record<string, unknown>)[key] = ignore;
+  };
+  return [methods, silence];
 }
 
 /** After `release()`, neither the port nor its listener does anything more. */
 function untilReleased<Port extends OutputPort>(port: Port, silenceListener: () => void): Port {
-  const [guarded, silencePort] = silenceable({
-    ...port,
-    release() {
-      silenceListener();
-      silencePort();
-      port.release();
-    },
-  });
-  return guarded;
+  const release = port.release.bind(port);
+  const [, silencePort] = silenceable(port);
+  port.release = () => {
+    silenceListener();
+    silencePort();
+    release();
+  };
+  return port;
 }

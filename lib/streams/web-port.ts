@@ -22,7 +22,8 @@ function readFrom(reader: Reader, listener: OutputListener): OutputPort {
     listener,
   );
   return {
-    ...output,
+    pause: () => output.pause(),
+    resume: () => output.resume(),
     release() {
       output.release();
       reader.cancel().catch(ignore);
@@ -55,7 +56,8 @@ export function openWebStage(pair: WebPair, listener: StageListener): StagePort 
   });
 
   return {
-    ...output,
+    pause: () => output.pause(),
+    resume: () => output.resume(),
     // Waits for each write: Node's CompressionStream says it is ready for 16,384 more chunks.
     write(chunk) {
       writesDue++;

@@ -11,7 +11,6 @@ export const backpressure: Check = {
 
   plans(subject) {
     if (subject.length === 0) return 'an empty input cannot be repeated into a flood';
-    if (subject.sample.isSideline) return [];
     return [
       { sizes: [], flood: 'unread' },
       { sizes: [], flood: 'deserted' },

@@ -4,7 +4,8 @@ import { fixedSizes, randomCuts, range, sizesFrom, tidy } from '../cuts';
 import type { Plan } from '../plan';
 import type { Subject } from '../subject';
 
-const UNITS = { singles: 3000, pairs: 9000, fixed: 3000, crowds: 1000, random: 400 };
+const UNITS = { singles: 3000, allPairs: 9000, closePairs: 1500, fixed: 3000, crowds: 1000, random: 600 };
+const SHORT_INPUT = 64;
 const NEAR = 8;
 const WINDOW = 256;
 
@@ -30,10 +31,8 @@ export const chunking: Check = {
 function* allPlans(subject: Subject): Iterable<Plan> {
   const singles = subject.singleCuts(UNITS.singles).map((cut) => [cut]);
   yield* subject.afford(UNITS.singles, cutBy(subject, singles), 8);
-  yield* subject.afford(
-    UNITS.pairs / (subject.length > WINDOW ? 4 : 1),
-    cutBy(subject, pairs(subject)),
-  );
+  const pairUnits = subject.length <= SHORT_INPUT ? UNITS.allPairs : UNITS.closePairs;
+yield* subject.afford(pairUnits, cutBy(subject, pairs(subject)));
   yield* subject.afford(UNITS.fixed, fixed(subject));
   yield* subject.afford(UNITS.crowds, cutBy(subject, crowds(subject)), 3);
   yield* subject.afford(UNITS.random, cutBy(subject, random(subject)));
@@ -94,6 +93,6 @@ function* crowds(subject: Subject): Iterable<number[]> {
 function* random(subject: Subject): Iterable<number[]> {
   const choices = subject.choices();
   for (let count = 0; count < 8 * subject.length; count++) {
-    yield randomCuts(choices, choices.integer(3, count % 4 === 3 ? 32 : 8), subject.length);
+    yield randomCuts(choices, choices.integer(2, [2, 4, 8, 32][count % 4]), subject.length);
   }
 }

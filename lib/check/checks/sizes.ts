@@ -25,9 +25,8 @@ export const sizes: Check = {
   hasChunks: false,
 
   async plans(subject) {
-    const { name, isSideline, share } = subject.sample;
+    const { name, share } = subject.sample;
     if (!subject.settings.isRoundTrip) return 'it runs only in checkRoundTrip';
-    if (isSideline) return [];
     if (!name && !(await takesAnySize(subject))) {
       return 'the round trip does not take its input cut or repeated to other lengths';
     }

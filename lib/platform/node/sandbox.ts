@@ -2,6 +2,7 @@
 import { AsyncLocalStorage, createHook } from 'node:async_hooks';
 import { clearTimeout } from 'node:timers';
 import { runInThisContext } from 'node:vm';
+import { nextTurn } from './timers';
 
 /** What code has waited for, beside the event loop's own turns. */
 export type Wait = 'timer' | 'io';
@@ -100,7 +101,8 @@ function intercept(): () => void {
     const owner = ESCAPES.has(event) ? ownerOfEscape(event) : undefined;
     if (!owner || !openSets.has(owner.timers)) return emit.call(this, event, ...args);
     owner.hasThrown = true;
-    if (event !== 'uncaughtExceptionMonitor') owner.onEscape(args[0]);
+    // Later, because Node loops for ever if the next immediate is cleared after one has thrown.
+if (event !== 'uncaughtExceptionMonitor') nextTurn(() => owner.onEscape(args[0]));
     return true;
   }
 
