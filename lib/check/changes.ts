@@ -1,5 +1,6 @@
 // Finds chunks that change after they were handed over, for `output-reuse` and `input-mutation`.
-import { isBytes } from '../sources/bytes';
+import { Buffer } from '#stream';
+import { copyOf, isBytes } from '../sources/bytes';
 import { type Finding, noVerdict, type Verdict } from './check';
 import { fillingPlans, newControlRun, someChunkings } from './control';
 import { describeChange } from './difference';
@@ -15,9 +16,10 @@ interface Watched {
   copy: unknown;
 }
 
-export function plansToWatch(subject: Subject): Iterable<Plan> {
+export function* plansToWatch(subject: Subject): Iterable<Plan> {
   const plans = someChunkings(subject).map((sizes) => ({ sizes }));
-  return [...subject.afford(1000, plans, 4), ...fillingPlans(subject).slice(-1)];
+  yield* subject.afford(1000, plans, 4);
+  yield* fillingPlans(subject, [24]);
 }
 
 export async function watchChunks(role: Role, plan: Plan, subject: Subject): Promise<Verdict> {
@@ -30,7 +32,7 @@ export async function watchChunks(role: Role, plan: Plan, subject: Subject): Pro
   // alone, because adding a field to a row and passing it on is common practice.
   run.hooks.link = (chunk, from) => {
     if (!isBytes(chunk)) return chunk;
-    const given = snapshot(chunk);
+    const given = Buffer.isBuffer(chunk) ? copyOf(chunk) : snapshot(chunk);
     watch('emitted', from, chunk);
     watch('given', from + 1, given);
     return given;

@@ -98,7 +98,8 @@ export class Checker {
 
   async #runCheck(check: Check, subject: Subject): Promise<void> {
     const tally = this.#tallyOf(check);
-    if ((tally.failure && check !== baseline) || subject.sample.leavesOut?.includes(check.name)) return;
+    if ((tally.failure && check !== baseline) || subject.sample.leavesOut?.includes(check.name))
+      return;
     await this.#counting(check, async () => {
       const failing = await this.#search(check, subject);
       if (!failing) return;
@@ -163,8 +164,11 @@ export class Checker {
 
   async #conclude(): Promise<CheckResult> {
     await this.session.settle();
-    for (const failure of this.#late.values()) {
-      (this.#tallies.get(failure.check) as Tally).failure ??= failure;
+    for (const [sort, late] of this.#late) {
+      const isKnown = [...this.#tallies.values()].some(({ failure }) =>
+        failure?.message.includes(sort),
+      );
+      if (!isKnown) (this.#tallies.get(late.check) as Tally).failure ??= late;
     }
     const checks = [...this.#tallies].map(([name, tally]) => this.#outcomeOf(name, tally));
     const failures = [...this.#tallies.values()].flatMap(({ failure }) => failure ?? []);

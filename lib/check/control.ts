@@ -1,4 +1,5 @@
 // A check blames only what it varies: each of its runs is held against a control run without that.
+import { now } from '../platform/clock';
 import { type Finding, noVerdict, type Verdict } from './check';
 import { evenParts, fixedSizes, randomCuts, sizesFrom, whole } from './cuts';
 import type { Plan } from './plan';
@@ -15,6 +16,7 @@ const FILLING = { bytes: 192 * 1024, values: 200, input: 512 * 1024 };
 
 /** A control run of a longer input is given up after this long. */
 const RESIZED_MS = 500;
+const TRIAL_COPIES = 512;
 
 const lastControls = new WeakMap<Subject, { key: string; outcome: Outcome }>();
 
@@ -81,19 +83,25 @@ export function someChunkings(subject: Subject): (readonly number[])[] {
 }
 
 /** The input repeated until its output would fill the buffers, which a short one never does. */
-export function fillingPlans(subject: Subject): Plan[] {
+export function* fillingPlans(subject: Subject, partCounts: number[]): Iterable<Plan> {
   const { length, plain } = subject;
   // The checker brings a long input beside its short ones.
-const isSpared = subject.sample.name && !subject.sample.resize;
-if (!plain || length === 0 || plain.size === 0 || isSpared) return [];
+  const isSpared = subject.sample.name && !subject.sample.resize;
+  if (!plain || length === 0 || plain.size === 0 || isSpared) return;
   const isValues = plain.mode === 'objects' || plain.content(true) === plain.chunks;
   const wanted = isValues ? FILLING.values / plain.chunks.length : FILLING.bytes / plain.size;
   const copies = Math.min(Math.ceil(wanted), Math.floor(FILLING.input / length));
-  if (copies < 2) return [];
-  return [3, 24].map((parts) => ({
-    sizes: fixedSizes(Math.ceil(copies / parts) * length, copies * length),
+  const planOf = (count: number, parts: number): Plan => ({
+    sizes: fixedSizes(Math.ceil(count / parts) * length, count * length),
     resized: true,
-  }));
+  });
+  // Synchronous work cannot be given up halfway, so a trial shows whether the rest is bearable.
+  if (copies > 2 * TRIAL_COPIES) {
+    const start = now();
+    yield planOf(TRIAL_COPIES, partCounts[0]);
+    if (now() - start > RESIZED_MS) return;
+  }
+  if (copies > 1) for (const parts of partCounts) yield planOf(copies, parts);
 }
 
 /** Whole lines get past a stream that cannot bear other cuts. */

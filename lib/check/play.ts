@@ -91,7 +91,13 @@ function pauseAfter(reader: Reader, count: number): number | undefined {
   return reader === 'fitful' && (count & (count - 1)) === 0 ? 1 : undefined;
 }
 
-function listen(run: Run, reader: Reader, output: Output, dueSize: number | undefined, options: PlayOptions): void {
+function listen(
+  run: Run,
+  reader: Reader,
+  output: Output,
+  dueSize: number | undefined,
+  options: PlayOptions,
+): void {
   const { hooks, chain } = run;
   const deadline = now() + ENDLESS_MS;
   let progress = 0;
@@ -102,8 +108,7 @@ function listen(run: Run, reader: Reader, output: Output, dueSize: number | unde
     const sizeBefore = output.size;
     output.add(chunk);
     options.onOutput?.(chunk, output.chunks.at(-1));
-    if (dueSize === undefined ? now() < deadline : sizeBefore <= dueSize)
-      progress++;
+    if (dueSize === undefined ? now() < deadline : sizeBefore <= dueSize) progress++;
     if (output.isOverLimit) return run.finish(overLimit());
 
     const ms = pauseAfter(reader, output.chunks.length);

@@ -37,7 +37,14 @@ const OWN_INPUTS: Record<SampleName, (seed: number) => Pick<Sample, 'input' | 'r
 
 export function ownSample(name: SampleName, seed: number): Sample {
   const { input, resize } = OWN_INPUTS[name](seed);
-  return { name, input, expected: input, resize, leavesOut: resize ? NOT_FOR_LONG : NOT_FOR_SHORT, share: 1 / 3 };
+  return {
+    name,
+    input,
+    expected: input,
+    resize,
+    leavesOut: resize ? NOT_FOR_LONG : NOT_FOR_SHORT,
+    share: 1 / 3,
+  };
 }
 
 export function noise(seed: number, length: number): Buffer {

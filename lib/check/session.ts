@@ -60,7 +60,7 @@ export class Session {
     try {
       made = sandbox.run(this.#makeStages);
       // Some streams, such as csvtojson's, have a `then` of their own.
-if (isPending(made) && !hasMethod(made, 'pipe')) made = await Promise.race([made, run.over]);
+      if (isPending(made) && !hasMethod(made, 'pipe')) made = await Promise.race([made, run.over]);
     } catch (error) {
       run.finish(errorFinding('makeStages', error));
     }

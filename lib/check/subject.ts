@@ -162,7 +162,7 @@ export class Subject {
     if (expected) return mode === 'bytes' && expected.every(isJoinable);
     if (!chunks.every(isJoinable)) return false;
     // One piece for one chunk: object mode is then only a way to carry bytes, as wrappers use it.
-return mode !== 'objects' || chunks.length === 1;
+    return mode !== 'objects' || chunks.length === 1;
   }
 }
 

@@ -1,8 +1,10 @@
 import type { Duplex as NodeDuplex } from 'node:stream';
-import { after, type Cancel, nextTurn } from '#platform/timers';
+import { after, type Cancel, nextTick, nextTurn } from '#platform/timers';
 import { type Buffer, Duplex } from '#stream';
 import { MAX_DELAY_MS } from '../options/checks';
 import { now } from '../platform/clock';
+import { endUpstreams } from '../streams/end-upstream';
+import type { NodeStream } from '../streams/node-stream';
 import { watchForStall } from '../streams/stall';
 import type { Script } from './script';
 
@@ -22,6 +24,7 @@ export type Condition = NodeDuplex;
 export class ScriptedStream extends Duplex {
   readonly #script: Script;
   readonly #destinations = new Set<Destination>();
+  readonly #upstreams = new Set<NodeStream>();
   #input: Buffer | undefined;
   #acceptInput: Callback | undefined;
   #isInputEnded = false;
@@ -33,6 +36,8 @@ export class ScriptedStream extends Duplex {
   constructor(script: Script, readableObjectMode = false) {
     super({ readableHighWaterMark: 0, readableObjectMode });
     this.#script = script;
+    this.on('pipe', (upstream: NodeStream) => this.#upstreams.add(upstream));
+    this.on('unpipe', (upstream: NodeStream) => this.#upstreams.delete(upstream));
   }
 
   override pipe<T extends NodeJS.WritableStream>(destination: T, options?: { end?: boolean }): T {
@@ -80,11 +85,7 @@ export class ScriptedStream extends Duplex {
     } catch (error) {
       return this.#failAfterHandover(error as Error);
     }
-    if (result.done) {
-      this.#isOutputEnded = true;
-      this.push(null);
-      return this.#accept();
-    }
+    if (result.done) return this.#endOutput();
     const step = result.value;
     if ('send' in step) this.push(step.send);
     else if ('waitUntil' in step) this.#waitUntil(step.waitUntil);
@@ -93,6 +94,16 @@ export class ScriptedStream extends Duplex {
       if (this.#input || this.#isInputEnded) this.#feed();
       else this.#accept();
     }
+  }
+
+  /** A script that ends before its input stops the source, so that `pipeline()` settles. */
+  #endOutput(): void {
+    this.#isOutputEnded = true;
+    this.push(null);
+    this.#accept();
+    if (this.#isInputEnded || this.#upstreams.size === 0) return;
+    // Later, because the source may be in the middle of a write.
+    nextTick(() => endUpstreams([...this.#upstreams], this, () => this.end()));
   }
 
   #accept(): void {

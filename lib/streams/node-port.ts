@@ -119,18 +119,24 @@ export function openNodeStage(
   };
 }
 
-/** Only core streams, readable-stream from 3 on, and streamx promise `error` and then `close`. */
+/**
+ * Core streams, readable-stream from 3 on, and streamx promise `close`. Their older relatives
+ * promise only to emit the error, and the rest, such as `through`, nothing at all.
+ */
 function destroyAndWatch(stream: NodeStream, error: Error | undefined): Promise<Reaction> {
   const state = stream._readableState;
-  const promisesClose = state?.emitClose ?? (state !== undefined && 'error' in state);
+  const owesClose = state?.emitClose ?? (state !== undefined && 'error' in state);
+  const owesAnswer = stream.destroy && !stream.destroyed && (owesClose || (state && error));
   let hasFailed = false;
   return new Promise((resolve) => {
-    if (!promisesClose || stream.destroyed) nextTurn(() => resolve('untold'));
-    listen(stream, {
-      error: () => (hasFailed = true),
-      // A later turn, because some send `error` second.
-      close: () => promisesClose && nextTurn(() => resolve(hasFailed ? 'failed' : 'quiet')),
-    });
+    // A later turn, because some send `error` after `close`.
+    const answer = (): void => void nextTurn(() => resolve(hasFailed ? 'failed' : 'quiet'));
+    const onError = (): void => {
+      hasFailed = true;
+      if (!owesClose) answer();
+    };
+    if (owesAnswer) listen(stream, { error: onError, close: answer });
+    else nextTurn(() => resolve('untold'));
     stream.destroy?.(error);
   });
 }

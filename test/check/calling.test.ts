@@ -26,7 +26,10 @@ t.test('a pass lists every check, and counts every run', async (t) => {
     'baseline passed, chunking passed, empty-chunks passed, timing skipped, slow-consumer passed, backpressure passed, output-reuse passed, input-mutation passed, isolation passed, teardown passed, sizes skipped, truncation skipped',
   );
   t.ok(checks.every(({ status, reason }) => (status === 'skipped') === Boolean(reason)));
-  t.equal(checks.reduce((sum, check) => sum + check.runs, 0), runs.length);
+  t.equal(
+    checks.reduce((sum, check) => sum + check.runs, 0),
+    runs.length,
+  );
 });
 
 t.test('a check with nothing to try is skipped', async (t) => {
@@ -36,7 +39,9 @@ t.test('a check with nothing to try is skipped', async (t) => {
   }
   const once = transforms(() => {
     let total = 0;
-    return { transform: (chunk, _, done) => done((total += chunk.length) > 18 && new Error('more')) };
+    return {
+      transform: (chunk, _, done) => done((total += chunk.length) > 18 && new Error('more')),
+    };
   });
   t.match(outcomeOf(await checkTransform(once, { input, only: 'backpressure' }), 'backpressure'), {
     status: 'skipped',
@@ -68,9 +73,16 @@ t.test('a slow stream or a long input gets fewer runs', async (t) => {
 t.test('one error holds every failure, worded in full', async (t) => {
   const error = await rejection(checkTransform(decodesEachChunk, { input, truncation: true }));
   t.type(error, TransformCheckError);
-  t.match(error, { name: 'TransformCheckError', code: 'ERR_TRANSFORM_CHECK' });
+  t.match(error, {
+    name: 'TransformCheckError',
+    code: 'ERR_TRANSFORM_CHECK',
+    failures: [{ check: 'chunking' }],
+  });
   t.same(namesOf(error.failures), ['chunking', 'truncation']);
-  t.same([outcomeOf(error, 'chunking').status, outcomeOf(error, 'timing').status], ['failed', 'passed']);
+  t.same(
+    [outcomeOf(error, 'chunking').status, outcomeOf(error, 'timing').status],
+    ['failed', 'passed'],
+  );
   t.match(error.message, /^2 checks failed: chunking, truncation\n\nchunking: the output differs/);
   t.match(error.message, /usual cause +each chunk is decoded.*\n {2}replay +'v1:chunking:4\+14'/);
   t.match(error.failures[0].cause, { code: 'ERR_STREAM_MISMATCH', offset: 3 });
@@ -82,16 +94,23 @@ t.test('one error holds every failure, worded in full', async (t) => {
 
 t.test('expected is bytes, or values in order', async (t) => {
   const only = 'baseline';
-  const words = (...values) => () => async function* (source) {
-    await PassThrough.from(source).toArray();
-    yield* values;
-  };
+  const words =
+    (...values) =>
+    () =>
+      async function* (source) {
+        await PassThrough.from(source).toArray();
+        yield* values;
+      };
   await checkTransform(plain, { input: 'ab', expected: ['a', Buffer.from('b')], only });
   await checkTransform(words('\ud83d', '\ude00'), { input, expected: '😀', only });
   const twoBytes = function* () {
     yield* [97, 98];
   };
-  await checkTransform(plain, { input: twoBytes, expected: fixture.repeat('ab', { size: 2 }), only });
+  await checkTransform(plain, {
+    input: twoBytes,
+    expected: fixture.repeat('ab', { size: 2 }),
+    only,
+  });
   class Row {
     #hidden = 1;
     get hidden() {
@@ -99,7 +118,16 @@ t.test('expected is bytes, or values in order', async (t) => {
     }
     self = this;
   }
-  const values = () => [new Row(), new URL('file:///a'), new Set([{}]), { get a() { return 1; } }];
+  const values = () => [
+    new Row(),
+    new URL('file:///a'),
+    new Set([{}]),
+    {
+      get a() {
+        return 1;
+      },
+    },
+  ];
   await checkTransform(words(...values()), { input, expected: values(), only: 'output-reuse' });
 
   for (const [make, expected, message] of [
@@ -149,7 +177,7 @@ t.test('stored replay strings keep their meaning', async (t) => {
     const bytes = Buffer.concat(await replayed(checkRoundTrip, { replay }));
     digests.push(createHash('sha256').update(bytes).digest('hex').slice(0, 12));
   }
-  t.same(digests, ['DIGESTS']);
+  t.same(digests, ['c53105e3322c', '4ecd818dd150', '46c9629bb4e0', 'dcdbb616d450']);
 });
 
 t.test('bad calls are refused by name', async (t) => {
@@ -163,7 +191,15 @@ t.test('bad calls are refused by name', async (t) => {
     [() => [plain(), 5], { input }, /^stage 2 must be/],
     [plain, undefined, /^input must be/],
     [plain, { input: fixture.random() }, /^input must be at most 64 MiB/],
-    [plain, { input: function* () { for (;;) yield Buffer.alloc(2 ** 20); } }, /at most 64 MiB/],
+    [
+      plain,
+      {
+        input: function* () {
+          for (;;) yield Buffer.alloc(2 ** 20);
+        },
+      },
+      /at most 64 MiB/,
+    ],
     [plain, { input, expected: 5 }, /^expected must be/],
     [plain, { input, expect: 'a' }, /option name/],
     [plain, { input, only: ['chunks'] }, /^each name in only must be one of 'baseline'/],
@@ -181,8 +217,13 @@ t.test('bad calls are refused by name', async (t) => {
     [plain, { input, replay: 'v1:truncation:18' }, /an input of over 18 bytes/],
     [plain, { input, replay: 'v1:chunking:17:input=text' }, /checkRoundTrip with no input/],
   ]) {
-    await t.rejects(checkTransform(make, options), { code: /^ERR_(INVALID_ARG|STREAM_AL)/, message });
+    await t.rejects(checkTransform(make, options), {
+      code: /^ERR_(INVALID_ARG|STREAM_AL)/,
+      message,
+    });
   }
-  await t.rejects(checkRoundTrip(plain, { replay: 'v1:chunking:17' }), { message: /with an input/ });
+  await t.rejects(checkRoundTrip(plain, { replay: 'v1:chunking:17' }), {
+    message: /with an input/,
+  });
   await t.rejects(checkRoundTrip(plain, { expected: 'a' }), { message: /option name/ });
 });

@@ -19,7 +19,8 @@ const TRANSFORMS = {
   'a hash': () => crypto.createHash('sha256').setEncoding('hex'),
   'a high-water mark of 0': () => new PassThrough({ highWaterMark: 0 }),
   'a high-water mark of 1 GiB': () => new PassThrough({ highWaterMark: 2 ** 30 }),
-  'a hidden mark of 16 MiB': () => compose(new PassThrough({ highWaterMark: 2 ** 23 }), passOn),
+  'a hidden mark of 16 MiB': () =>
+    compose(new PassThrough({ highWaterMark: 2 ** 23 }), new PassThrough()),
   'bytes in object mode': () => new PassThrough({ objectMode: true }),
   'a Web stream with a large mark': () => new TransformStream({}, {}, { highWaterMark: 1e6 }),
   TextDecoderStream: () => new TextDecoderStream(),

@@ -50,7 +50,7 @@ const ONE_FAULT = [
     'slow-consumer',
     transforms({
       transform(chunk, _, done) {
-        for (let at = 0; at < chunk.length && this.push(chunk.subarray(at, (at += 1000))); );
+        for (let at = 0; at < chunk.length && this.push(chunk.subarray(at, (at += 1000))););
         done();
       },
     }),
@@ -121,7 +121,10 @@ t.test('output-reuse sees buffers, objects and inner stages', async (t) => {
   const reuser = transforms({
     transform: (chunk, _, done) => done(null, scratch.subarray(0, chunk.copy(scratch))),
   });
-  t.match(await messageOf('output-reuse', reuser), /^output-reuse: chunk 1 from the stream changed/);
+  t.match(
+    await messageOf('output-reuse', reuser),
+    /^output-reuse: chunk 1 from the stream changed/,
+  );
   const inner = () => [new PassThrough(), reuser(), new PassThrough()];
   t.match(await messageOf('output-reuse', inner), /chunk 1 from stage 2 changed/);
   await t.resolves(checkTransform(inner, { input, only: 'input-mutation' }));
@@ -129,7 +132,8 @@ t.test('output-reuse sees buffers, objects and inner stages', async (t) => {
   const rows = () =>
     async function* (source) {
       const row = { seen: new Map(), at: [new Date(0)], bytes: new Uint8Array(1) };
-      for await (const chunk of source) for (const byte of chunk) yield (row.seen.set(1, byte), row);
+      for await (const chunk of source)
+        for (const byte of chunk) yield (row.seen.set(1, byte), row);
     };
   t.match(await messageOf('output-reuse', rows), /wrong value, in \.seen: expected Map/);
 });
@@ -193,13 +197,27 @@ t.test('teardown knows generators and Web streams', async (t) => {
       }),
     };
   };
-  t.match(await messageOf('teardown', pair((output) => output.close())), /swallowed/);
-  t.match(await messageOf('teardown', pair(() => never), { timeout: 300 }), /never closed/);
+  t.match(
+    await messageOf(
+      'teardown',
+      pair((output) => output.close()),
+    ),
+    /swallowed/,
+  );
+  t.match(
+    await messageOf(
+      'teardown',
+      pair(() => never),
+      { timeout: 300 },
+    ),
+    /never closed/,
+  );
 
   const usesFreedState = transforms(() => {
     let state = {};
     return {
-      transform: (chunk, _, done) => setTimeout(() => ((state.last = chunk), done(null, chunk)), 20),
+      transform: (chunk, _, done) =>
+        setTimeout(() => ((state.last = chunk), done(null, chunk)), 20),
       destroy: (error, done) => ((state = null), done(error)),
     };
   });
@@ -216,8 +234,12 @@ t.test('sizes finds the one length that breaks a round trip', async (t) => {
       };
     });
   for (const [length, options] of [[0], [1], [4097], [65536], [16, { input }]]) {
-    const { failures } = await rejection(checkRoundTrip(breaksAt(length), { only: 'sizes', ...options }));
-    t.match(failures, [{ check: 'sizes', message: `with an input of ${length.toLocaleString('en')} byte` }]);
+    const { failures } = await rejection(
+      checkRoundTrip(breaksAt(length), { only: 'sizes', ...options }),
+    );
+    t.match(failures, [
+      { check: 'sizes', message: `with an input of ${length.toLocaleString('en')} byte` },
+    ]);
     const again = checkRoundTrip(breaksAt(length), { replay: failures[0].replay, ...options });
     t.equal((await rejection(again)).failures[0].message, failures[0].message);
   }
@@ -246,7 +268,11 @@ t.test('chunking aims at the few bad cuts of a long input', async (t) => {
       };
     });
   const no = new Error('bad cut');
-  for (const [token, cut] of [['😀', 3], ['\r\n', 1], ['\\u00e9', 4]]) {
+  for (const [token, cut] of [
+    ['😀', 3],
+    ['\r\n', 1],
+    ['\\u00e9', 4],
+  ]) {
     const long = Buffer.concat([filler, Buffer.from(token), filler]);
     const make = dislikes((_, offset) => (offset === filler.length + cut ? no : null));
     const [{ chunks, cause }] = await failuresOf(make, { input: long, only: 'chunking' });
@@ -258,16 +284,19 @@ t.test('chunking aims at the few bad cuts of a long input', async (t) => {
   }
 });
 
-t.test('chunking tries every pair of cuts of a short input, and shrinks to those needed', async (t) => {
-  const needs = (...cuts) =>
-    transforms(() => {
-      const ends = [0];
-      return {
-        transform: (chunk, _, done) => (ends.push(ends.at(-1) + chunk.length), done(null, chunk)),
-        flush: (done) => done(null, cuts.every((cut) => ends.includes(cut)) ? '!' : undefined),
-      };
-    });
-  const options = { input: 'x'.repeat(64), only: 'chunking' };
-  t.match(await failuresOf(needs(1, 63), options), [{ replay: 'v1:chunking:1+62+1' }]);
-  t.match(await failuresOf(needs(5, 6, 7, 40), options), [{ replay: 'v1:chunking:5+1x2+33+24' }]);
-});
+t.test(
+  'chunking tries every pair of cuts of a short input, and shrinks to those needed',
+  async (t) => {
+    const needs = (...cuts) =>
+      transforms(() => {
+        const ends = [0];
+        return {
+          transform: (chunk, _, done) => (ends.push(ends.at(-1) + chunk.length), done(null, chunk)),
+          flush: (done) => done(null, cuts.every((cut) => ends.includes(cut)) ? '!' : undefined),
+        };
+      });
+    const options = { input: 'x'.repeat(64), only: 'chunking' };
+    t.match(await failuresOf(needs(1, 63), options), [{ replay: 'v1:chunking:1+62+1' }]);
+    t.match(await failuresOf(needs(5, 6, 7, 40), options), [{ replay: 'v1:chunking:5+1x2+33+24' }]);
+  },
+);

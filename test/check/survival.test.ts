@@ -34,7 +34,9 @@ t.test('whatever is thrown, and whenever, is a failure of that run', async (t) =
     promise: afterEachChunk(() => Promise.reject(boom)),
     'timer after the end': afterEachChunk(() => setTimeout(explode, 150)),
     interval: afterEachChunk(() => setInterval(explode, 300)),
-    'event after the end': afterEachChunk((stream) => setTimeout(() => stream.emit('error', boom), 50)),
+    'event after the end': afterEachChunk((stream) =>
+      setTimeout(() => stream.emit('error', boom), 50),
+    ),
   })) {
     const failures = await failuresOf(make);
     t.same(namesOf(failures), ['baseline'], name);
@@ -56,7 +58,10 @@ t.test('breaches of the stream contract are failures', async (t) => {
   for (const [make, message] of [
     [afterEachChunk((_, done) => done()), /ERR_MULTIPLE_CALLBACK/],
     [afterEachChunk((stream) => (stream.push(null), stream.push('x'))), /PUSH_AFTER_EOF/],
-    [afterEachChunk((stream) => setTimeout(() => stream.push('x'), 200)), /after its end|EOF|repeat/],
+    [
+      afterEachChunk((stream) => setTimeout(() => stream.push('x'), 200)),
+      /after its end|EOF|repeat/,
+    ],
     [afterEachChunk((stream) => stream.destroy()), /PREMATURE_CLOSE/],
     [transforms({ transform: (_chunk, _, done) => done('no') }), /failed with 'no'/],
   ]) {
@@ -98,7 +103,7 @@ t.test('a hang says where it stopped', async (t) => {
 t.test('endless output is stopped at the limit', async (t) => {
   const flood = () =>
     async function* () {
-      for (const text = 'x'.repeat(2 ** 20); ; ) yield text;
+      for (const text = 'x'.repeat(2 ** 20); ;) yield text;
     };
   t.match(await failuresOf(flood), [{ check: 'baseline', message: /limit of 256 MiB/ }]);
 });
@@ -127,8 +132,10 @@ t.test('it leaves nothing behind, also with two calls at once', async (t) => {
   t.same([process.emit, process.eventNames().map((name) => process.listenerCount(name))], before);
 });
 
-t.test('under node:test a late throw fails no test, and cut-short timers hold nothing', async (t) => {
-  const { status, stdout } = runProgram(`
+t.test(
+  'under node:test a late throw fails no test, and cut-short timers hold nothing',
+  async (t) => {
+    const { status, stdout } = runProgram(`
     const { test } = require('node:test');
     const { rejects } = require('node:assert');
     const { PassThrough } = require('node:stream');
@@ -141,9 +148,10 @@ t.test('under node:test a late throw fails no test, and cut-short timers hold no
       const timer = setInterval(() => {}, 5000);
       return stream.on('finish', () => clearInterval(timer));
     }));`);
-  t.equal(status, 0, stdout);
-  t.match(stdout, /pass 3/);
-});
+    t.equal(status, 0, stdout);
+    t.match(stdout, /pass 3/);
+  },
+);
 
 t.test("an error that is not the stages' own still crashes the process", async (t) => {
   const { status, stderr } = runProgram(`

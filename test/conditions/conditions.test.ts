@@ -3,7 +3,8 @@ import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import t from 'tap';
-import { damage, delay, failAt, rechunk, stallAt, throttle } from '../../dist/conditions';
+import { rejection } from '../support/outcomes';
+import { damage, delay, failAt, fixture, rechunk, stallAt, throttle, verify } from 'streamproof';
 
 const LETTERS = 'abcdefghijklmnopqrstuvwxyz';
 
@@ -175,6 +176,28 @@ t.test('damage makes each kind of fault, at any chunking', async (t) => {
   const original = Buffer.from('abc');
   await send([original], damage({ kind: 'corrupt', offset: 0 }));
   t.equal(String(original), 'abc', 'and leaves its input alone');
+});
+
+t.test('verify reports the very fault that damage was asked for', async (t) => {
+  const source = fixture.random({ size: '1MiB', seed: 3 });
+  for (const fault of [
+    { kind: 'corrupt', offset: 65_530, length: 100 },
+    { kind: 'skipped', offset: 100_000, length: 65_536 },
+    { kind: 'repeated', offset: 300_000, length: 70_000 },
+    { kind: 'inserted', offset: 65_536, length: 1 },
+    { kind: 'inserted', offset: 0, length: 5000 },
+    { kind: 'truncated', offset: 1000 },
+    { kind: 'extra', offset: 2 ** 20 },
+  ]) {
+    t.has(await rejection(verify(source.stream().pipe(damage(fault)), source)), fault);
+  }
+});
+
+t.test('a truncation settles a pipeline with an endless source', async (t) => {
+  const [source, seen] = [fixture.random().stream(), []];
+  const cut = damage({ kind: 'truncated', offset: 100_000 });
+  await pipeline(source, rechunk(999), cut, readers.writable(seen));
+  t.same([Buffer.concat(seen).length, source.destroyed], [100_000, true]);
 });
 
 t.test('an offset that is never reached is an error', async (t) => {

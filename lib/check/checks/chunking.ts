@@ -4,7 +4,14 @@ import { fixedSizes, randomCuts, range, sizesFrom, tidy } from '../cuts';
 import type { Plan } from '../plan';
 import type { Subject } from '../subject';
 
-const UNITS = { singles: 3000, allPairs: 9000, closePairs: 1500, fixed: 3000, crowds: 1000, random: 600 };
+const UNITS = {
+  singles: 3000,
+  allPairs: 9000,
+  closePairs: 1500,
+  fixed: 3000,
+  crowds: 1000,
+  random: 600,
+};
 const SHORT_INPUT = 64;
 const NEAR = 8;
 const WINDOW = 256;
@@ -32,7 +39,7 @@ function* allPlans(subject: Subject): Iterable<Plan> {
   const singles = subject.singleCuts(UNITS.singles).map((cut) => [cut]);
   yield* subject.afford(UNITS.singles, cutBy(subject, singles), 8);
   const pairUnits = subject.length <= SHORT_INPUT ? UNITS.allPairs : UNITS.closePairs;
-yield* subject.afford(pairUnits, cutBy(subject, pairs(subject)));
+  yield* subject.afford(pairUnits, cutBy(subject, pairs(subject)));
   yield* subject.afford(UNITS.fixed, fixed(subject));
   yield* subject.afford(UNITS.crowds, cutBy(subject, crowds(subject)), 3);
   yield* subject.afford(UNITS.random, cutBy(subject, random(subject)));

@@ -27,7 +27,8 @@ function* allPlans(subject: Subject): Iterable<Plan> {
     ),
   ]);
   yield* subject.afford(UNITS, plans, 10);
-  for (const plan of fillingPlans(subject)) yield* withReaders(plan, ['late', 'slow', 'fitful']);
+  for (const plan of fillingPlans(subject, [3, 24]))
+    yield* withReaders(plan, ['late', 'slow', 'fitful']);
 }
 
 function withReaders(plan: Plan, readers: readonly Reader[]): Plan[] {

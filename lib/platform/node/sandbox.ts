@@ -102,7 +102,7 @@ function intercept(): () => void {
     if (!owner || !openSets.has(owner.timers)) return emit.call(this, event, ...args);
     owner.hasThrown = true;
     // Later, because Node loops for ever if the next immediate is cleared after one has thrown.
-if (event !== 'uncaughtExceptionMonitor') nextTurn(() => owner.onEscape(args[0]));
+    if (event !== 'uncaughtExceptionMonitor') nextTurn(() => owner.onEscape(args[0]));
     return true;
   }
 
