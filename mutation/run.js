@@ -31,10 +31,10 @@ function optionsFor(folder) {
       '.nyc_output',
     ],
     disableTypeChecks: false,
-    buildCommand: 'tsc --build --noCheck tsconfig.json mutation/tsconfig.json',
+    buildCommand: 'node mutation/build.js',
     plugins: [path.join(__dirname, 'tap-runner.mjs')],
     testRunner: 'tap',
-    tap: { testFiles, nodeArgs: ['--require', path.join(__dirname, 'light-tap.js')] },
+    tap: { testFiles },
     // Many tests wait for timers, so there are more workers than cores.
     concurrency: 2 * os.availableParallelism(),
     timeoutMS: 4000,
