@@ -31,7 +31,8 @@ function optionsFor(folder) {
       '.nyc_output',
     ],
     disableTypeChecks: false,
-    buildCommand: 'node mutation/build.js',
+    // It runs in the sandbox, which is two folders down and has no packages of its own yet.
+    buildCommand: 'node ../../mutation/build.js',
     plugins: [path.join(__dirname, 'tap-runner.mjs')],
     testRunner: 'tap',
     tap: { testFiles },
