@@ -24,10 +24,10 @@ const BRIEF_MS = 200;
 export class Session {
   runCount = 0;
   takesOnlyText = false;
+  lastStages: readonly unknown[] = [];
   /** Hears what the runs made from now on do after their verdict. */
   onLate: (finding: Finding) => void = ignore;
   readonly #sandboxes = openSandboxes();
-  #lastStages: readonly unknown[] = [];
   readonly #makeStages: MakeStages;
   #hasHung = false;
 
@@ -92,12 +92,12 @@ export class Session {
     if (stages.length === 0) throw invalidValue("makeStages' result", made, 'at least one stage');
     const isUsed = (stage: unknown, index: number): boolean =>
       typeof stage === 'object' &&
-      (this.#lastStages.includes(stage) || stages.indexOf(stage) < index);
+      (this.lastStages.includes(stage) || stages.indexOf(stage) < index);
     if (stages.some(isUsed)) {
       const message = 'makeStages gave the same stream twice: it must make a new one each time';
       throw codedError('ERR_STREAM_ALREADY_USED', message);
     }
-    this.#lastStages = [...stages];
+    this.lastStages = [...stages];
     // An encoder takes strings, and would turn each chunk of bytes into one by itself.
     const needsText = isClass(stages[0], 'TextEncoderStream');
     this.takesOnlyText = needsText || isClass(stages[0], 'TextDecoderStream');

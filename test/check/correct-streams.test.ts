@@ -1,6 +1,6 @@
 import crypto from 'node:crypto';
 import { createRequire } from 'node:module';
-import { compose, PassThrough } from 'node:stream';
+import { compose, Duplex, PassThrough } from 'node:stream';
 import zlib from 'node:zlib';
 import { checkRoundTrip, checkTransform, delay, rechunk } from 'streamproof';
 import t from 'tap';
@@ -59,6 +59,11 @@ for (const [name, make] of Object.entries(TRANSFORMS)) {
     t.same(skipped, [...(noFlood ? ['backpressure'] : []), 'sizes', 'truncation']);
   });
 }
+
+t.test("a generator is not blamed for the teardown of Node's wrapper", async (t) => {
+  const result = await checkTransform(() => Duplex.from(passOn), { input });
+  t.same(skippedOf(result), ['teardown', 'sizes', 'truncation']);
+});
 
 t.test('gunzip notices every truncation', async (t) => {
   const options = { input: zlib.gzipSync(input), expected: input, truncation: true };

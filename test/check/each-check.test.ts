@@ -153,6 +153,21 @@ t.test('timing names work that is overtaken, whichever run shows it', async (t) 
   t.match(await messageOf('timing', unordered), /^timing: /);
 });
 
+t.test('timing also names a stream that is right only when rushed', async (t) => {
+  const impatient = transforms(() => {
+    let isLate = false;
+    let isFirst = true;
+    return {
+      transform(chunk, _, done) {
+        if (isFirst) queueMicrotask(() => (isLate = true));
+        isFirst = false;
+        done(null, isLate ? undefined : chunk);
+      },
+    };
+  });
+  t.match(await messageOf('timing', impatient), /^timing: this run is right, but with the same/);
+});
+
 t.test('backpressure sees a pile that the stream does not show', async (t) => {
   const oldStyle = () => {
     const stream = Object.assign(new Stream(), { readable: true, writable: true });

@@ -1,3 +1,4 @@
+import { Duplex } from '#stream';
 import { codedError } from '../../options/errors';
 import { ignore } from '../../streams/port';
 import { type Check, type Finding, noVerdict, type Verdict } from '../check';
@@ -6,9 +7,12 @@ import { escapeFinding } from '../findings';
 import { MOMENTS, type Plan, STOPS } from '../plan';
 import { ownCopy } from '../play';
 import type { Run } from '../run';
+import { isClass } from '../stage-state';
 import type { Subject } from '../subject';
 
 const UNREAD_MS = 3;
+const NODE_WRAPPER =
+  "Node's Duplex.from() does not always close before Node 24, whatever it wraps: check that by itself";
 
 export const teardown: Check = {
   name: 'teardown',
@@ -17,6 +21,7 @@ export const teardown: Check = {
   hasChunks: false,
 
   plans(subject) {
+    if (subject.session.lastStages.some(isFromDuplexFrom)) return NODE_WRAPPER;
     const moments = Object.keys(MOMENTS) as (keyof typeof MOMENTS)[];
     const stops = Object.keys(STOPS) as (keyof typeof STOPS)[];
     // Also in one chunk, for a stream that cannot bear cuts.
@@ -40,6 +45,10 @@ export const teardown: Check = {
       : noVerdict(trouble?.problem ?? 'it ended before it could be stopped');
   },
 };
+
+function isFromDuplexFrom(stage: unknown): boolean {
+  return stage instanceof Duplex && isClass(stage, 'Duplexify');
+}
 
 async function writeUntilMoment(
   run: Run,
