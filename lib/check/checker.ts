@@ -1,5 +1,5 @@
 // Runs the chosen checks on each subject, and gathers their results.
-import { now } from '../platform/clock';
+import { now } from '#platform/timers';
 import { type Check, CHECK_NAMES, type CheckName, type Finding, isFinding } from './check';
 import { backpressure } from './checks/backpressure';
 import { baseline, findUnrepeatable } from './checks/baseline';

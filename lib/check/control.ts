@@ -1,5 +1,5 @@
 // A check blames only what it varies: each of its runs is held against a control run without that.
-import { now } from '../platform/clock';
+import { now } from '#platform/timers';
 import { type Finding, noVerdict, type Verdict } from './check';
 import { evenParts, fixedSizes, randomCuts, sizesFrom, whole } from './cuts';
 import type { Plan } from './plan';

@@ -1,7 +1,7 @@
 // Writes for as long as the stages allow, with nobody reading, and sees what piles up.
+import { now } from '#platform/timers';
 import { Buffer } from '#stream';
 import { formatCount } from '../options/show';
-import { now } from '../platform/clock';
 import { isJoinable, sizeOf } from './output';
 import type { Plan } from './plan';
 import { ownCopy } from './play';

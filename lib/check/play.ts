@@ -1,7 +1,7 @@
 // Writes a plan's chunks to a run and reads what comes out, both at the plan's pace.
+import { now } from '#platform/timers';
 import type { Buffer } from '#stream';
 import { formatCount, formatNumber } from '../options/show';
-import { now } from '../platform/clock';
 import { allocate } from '../sources/bytes';
 import type { Finding } from './check';
 import { MAX_OUTPUT_BYTES, MAX_OUTPUT_CHUNKS, Output } from './output';

@@ -47,10 +47,15 @@ export class Run {
   /** `onLate` hears what goes wrong after the verdict. */
   constructor(
     readonly sandbox: Sandbox,
-    timeout: number,
+    private readonly timeout: number,
     private readonly onLate: (finding: Finding) => void,
   ) {
     this.over = new Promise((resolve) => (this.#settle = resolve));
+  }
+
+  watchForHang(): void {
+    if (this.isOver) return;
+    const { timeout } = this;
     const progress = (): unknown => (this.#ownWaits > 0 ? NaN : this.#progress());
     const stopWatching = watchForStall(timeout, progress, () => {
       const hang = `it hangs (no progress for ${formatNumber(timeout)} ms)`;

@@ -1,8 +1,7 @@
 import { openSandboxes } from '#platform/sandbox';
-import { after } from '#platform/timers';
+import { after, type Cancel, now } from '#platform/timers';
 import { hasMethod } from '../options/checks';
 import { codedError, invalidValue } from '../options/errors';
-import { now } from '../platform/clock';
 import { isPending } from '../sources/recipe';
 import { ignore, type Stage } from '../streams/port';
 import type { Finding } from './check';
@@ -19,6 +18,7 @@ export type MakeStages = () => Stages | PromiseLike<Stages>;
 const LATE_TIMER_MS = 1000;
 const GRACE_MS = 10;
 const BRIEF_MS = 200;
+const WATCH_DELAY_MS = 20;
 
 /** Makes the runs of one call, and outlasts them to catch what they throw late. */
 export class Session {
@@ -30,6 +30,8 @@ export class Session {
   readonly #sandboxes = openSandboxes();
   readonly #makeStages: MakeStages;
   #hasHung = false;
+  #unwatched: Run[] = [];
+  #cancelWatching: Cancel | undefined;
 
   constructor(
     makeStages: MakeStages,
@@ -56,6 +58,7 @@ export class Session {
     const sandbox = this.#sandboxes.create((error) => run.escape(error));
     const run = new Run(sandbox, timeout, this.onLate);
     void run.over.then((trouble) => (this.#hasHung ||= trouble?.kind === 'stuck'));
+    this.#watchSoon(run);
     let made: unknown;
     try {
       made = sandbox.run(this.#makeStages);
@@ -84,7 +87,17 @@ export class Session {
   }
 
   close(): void {
+    this.#cancelWatching?.();
     this.#sandboxes.close();
+  }
+
+  /** Most runs are over in less time than it takes to set and cancel a timer, so they share one. */
+  #watchSoon(run: Run): void {
+    this.#unwatched = [...this.#unwatched.filter(({ isOver }) => !isOver), run];
+    this.#cancelWatching ??= after(WATCH_DELAY_MS, () => {
+      this.#cancelWatching = undefined;
+      for (const waiting of this.#unwatched.splice(0)) waiting.watchForHang();
+    });
   }
 
   #toStages(made: unknown): readonly unknown[] {

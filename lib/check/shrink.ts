@@ -1,4 +1,4 @@
-import { now } from '../platform/clock';
+import { now } from '#platform/timers';
 import { costOf } from './budget';
 import { type Check, type Finding, isFinding } from './check';
 import { cutsFrom, sizesFrom } from './cuts';

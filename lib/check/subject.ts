@@ -1,5 +1,5 @@
+import { now } from '#platform/timers';
 import { Buffer } from '#stream';
-import { now } from '../platform/clock';
 import { type Choices, seededChoices } from '../random/choices';
 import { ignore } from '../streams/port';
 import { slownessByClock, slownessByKind, within } from './budget';

@@ -1,6 +1,6 @@
+import { now } from '#platform/timers';
 import { checkNumber, checkOptions, MAX_DELAY_MS } from '../options/checks';
 import { invalidType } from '../options/errors';
-import { now } from '../platform/clock';
 import { seededChoices } from '../random/choices';
 import { type Condition, ScriptedStream } from './condition';
 import { Input, type Script } from './script';

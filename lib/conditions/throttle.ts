@@ -1,5 +1,5 @@
+import { now } from '#platform/timers';
 import { parsePositiveSize, type Size } from '../options/size';
-import { now } from '../platform/clock';
 import { type Condition, ScriptedStream } from './condition';
 import { Input, type Script } from './script';
 

@@ -1,4 +1,4 @@
-import { now } from '../../platform/clock';
+import { now } from '#platform/timers';
 import type { Check, Finding } from '../check';
 import type { Subject } from '../subject';
 

@@ -1,5 +1,5 @@
+import { now } from '#platform/timers';
 import { formatCount } from '../../options/show';
-import { now } from '../../platform/clock';
 import type { Check, Finding } from '../check';
 import { fixedSizes, range, tidy, whole } from '../cuts';
 import { findDifference } from '../difference';

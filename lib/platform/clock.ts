@@ -1,1 +1,0 @@
-export { now } from '#platform/timers';
