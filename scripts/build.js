@@ -1,6 +1,6 @@
 // Compiles lib/ into an empty dist/, so that no stale file is tested or packed.
 const { spawnSync } = require('node:child_process');
-const { rmSync } = require('node:fs');
+const { chmodSync, rmSync } = require('node:fs');
 const path = require('node:path');
 
 const root = path.join(__dirname, '..');
@@ -9,5 +9,6 @@ const tsc = spawnSync(process.execPath, [require.resolve('typescript/bin/tsc')],
   cwd: root,
   stdio: 'inherit',
 });
-if (tsc.status === 0) require('./make-portable');
-process.exitCode = tsc.status ?? 1;
+if (tsc.status !== 0) process.exit(tsc.status ?? 1);
+chmodSync(path.join(root, require('../package.json').bin.streamproof), 0o755);
+require('./make-portable');
