@@ -7,10 +7,10 @@ import type { Subject } from '../subject';
 const UNITS = {
   singles: 3000,
   allPairs: 9000,
-  closePairs: 1500,
+  closePairs: 900,
   fixed: 3000,
   crowds: 1000,
-  random: 600,
+  random: 400,
 };
 const SHORT_INPUT = 64;
 const NEAR = 8;

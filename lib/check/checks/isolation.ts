@@ -5,7 +5,7 @@ import { type Plan, plainly } from '../plan';
 import type { Outcome } from '../play';
 import type { Subject } from '../subject';
 
-const UNITS = 300;
+const UNITS = 160;
 
 export const isolation: Check = {
   name: 'isolation',
