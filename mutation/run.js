@@ -11,6 +11,7 @@ const TESTS = {
   verify: VERIFY_TESTS,
   mismatch: ['mismatch/report', 'mismatch/diagnosis', 'mismatch/windows'],
   streams: [
+    'streams/interrupt',
     'streams/generator-write-stream',
     'streams/limiters',
     'streams/generator-read-stream',

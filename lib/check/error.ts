@@ -32,6 +32,8 @@ export interface CheckFailure {
 export class TransformCheckError extends Error {
   override readonly name = 'TransformCheckError';
   readonly code = 'ERR_TRANSFORM_CHECK';
+  /** The message again, for tap, which joins the lines of a message but shows a field as it is. */
+  readonly report: string;
   declare readonly failures: CheckFailure[];
   /** Every check, with those that passed or were skipped. */
   declare readonly checks: CheckOutcome[];
@@ -40,6 +42,7 @@ export class TransformCheckError extends Error {
     const names = failures.map(({ check }) => check).join(', ');
     const sections = failures.map(({ check, message }) => `${check}: ${message}`);
     super([`${formatCount(failures.length, 'check')} failed: ${names}`, ...sections].join('\n\n'));
+    this.report = this.message;
     // Not enumerable, or a test runner would print the message over again as data.
     Object.defineProperties(this, { failures: { value: failures }, checks: { value: checks } });
   }

@@ -1,5 +1,4 @@
 // The adapter: opens anything readable, and any stage, as a port.
-import { nextTurn } from '#platform/timers';
 import { hasMethod } from '../options/checks';
 import { codedError, invalidType } from '../options/errors';
 import { isBytes } from '../sources/bytes';
@@ -17,10 +16,8 @@ import {
   type WebPair,
   type WebReadable,
 } from './port';
-import { openWebOutput, openWebStage } from './web-port';
-
-/** A synchronous readable would keep timers and signals waiting, so it pauses this often. */
-const CHUNKS_A_TURN = 256;
+import { withRests } from './resting';
+import { isUsed, openWebOutput, openWebStage } from './web-port';
 
 const READABLES = 'a Node or Web stream, an iterable, a Response, a Blob or bytes';
 const STAGES = 'a Node duplex, a { readable, writable } pair or an async generator function';
@@ -31,41 +28,14 @@ export function openReadable(
   name: string,
   listener: OutputListener,
 ): OutputPort {
-  let isPaused = true;
-  let chunks = 0;
-  let cancelRest: (() => void) | undefined;
-
-  const rest = (): void => {
-    port.pause();
-    cancelRest ??= nextTurn(() => {
-      cancelRest = undefined;
-      if (!isPaused) port.resume();
+  return withRests(listener, (resting) => {
+    const [heard, silence] = silenceable<OutputListener>({
+      data: (chunk) => resting.data(chunk),
+      end: () => listener.end(),
+      fail: (error) => listener.fail(error),
     });
-  };
-  const [heard, silence] = silenceable<OutputListener>({
-    end: () => listener.end(),
-    fail: (error) => listener.fail(error),
-    data(chunk: unknown) {
-      if (++chunks % CHUNKS_A_TURN === 0) rest();
-      listener.data(chunk);
-    },
+    return untilReleased(openByKind(readable, name, heard), silence);
   });
-  const port = untilReleased(openByKind(readable, name, heard), silence);
-
-  return {
-    pause() {
-      isPaused = true;
-      port.pause();
-    },
-    resume() {
-      isPaused = false;
-      if (!cancelRest) port.resume();
-    },
-    release() {
-      cancelRest?.();
-      port.release();
-    },
-  };
 }
 
 /** Opens any stage. `name` is what error messages call it. */
@@ -86,7 +56,7 @@ export function openStage(stage: unknown, name: string, listener: StageListener)
   }
   const { readable, writable } = Object(stage) as Partial<WebPair>;
   if (hasMethod(readable, 'getReader') && hasMethod(writable, 'getWriter')) {
-    if (isLocked(readable) || isLocked(writable)) throw alreadyUsed(name);
+    if (isUsed(readable) || isUsed(writable)) throw alreadyUsed(name);
     return untilReleased(openWebStage(stage as WebPair, heard), silence);
   }
   throw invalidType(name, stage, STAGES);
@@ -101,7 +71,7 @@ function openByKind(readable: unknown, name: string, listener: OutputListener): 
     return openNodeOutput(readable, name, listener);
   }
   if (hasMethod(readable, 'getReader')) {
-    if (isLocked(readable)) throw alreadyUsed(name);
+    if (isUsed(readable)) throw alreadyUsed(name);
     return openWebOutput(readable as WebReadable, listener);
   }
   if (isIterable(readable)) return openIteratorOutput(iteratorOf(readable), listener);
@@ -118,10 +88,6 @@ function isNodeStream(value: unknown): value is NodeStream {
   if (!hasMethod(value, 'on') || !hasMethod(value, 'pipe')) return false;
   const stream = value as NodeStream;
   return hasMethod(stream, 'read') || hasMethod(stream, 'resume') || stream.readable === true;
-}
-
-function isLocked(webStream: unknown): boolean {
-  return (webStream as { locked?: boolean }).locked === true;
 }
 
 function alreadyUsed(name: string): Error {

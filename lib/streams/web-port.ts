@@ -11,8 +11,20 @@ import {
 
 type Reader = ReadableStreamDefaultReader<unknown>;
 
+/** A Web stream does not tell that it has been read, and would seem to be empty. */
+const opened = new WeakSet<object>();
+
+export function isUsed(stream: unknown): boolean {
+  return opened.has(stream as object) || (stream as { locked?: boolean }).locked === true;
+}
+
 export function openWebOutput(stream: WebReadable, listener: OutputListener): OutputPort {
-  return readFrom(stream.getReader() as Reader, listener);
+  return readFrom(readerOf(stream), listener);
+}
+
+function readerOf(stream: WebReadable): Reader {
+  opened.add(stream);
+  return stream.getReader() as Reader;
 }
 
 function readFrom(reader: Reader, listener: OutputListener): OutputPort {
@@ -45,7 +57,7 @@ export function openWebStage(pair: WebPair, listener: StageListener): StagePort 
     if (isTermination(error)) closeSide();
     else listener.fail(error);
   });
-  const reader = pair.readable.getReader() as Reader;
+  const reader = readerOf(pair.readable);
   const output = readFrom(reader, {
     data: (chunk) => listener.data(chunk),
     fail: (error) => listener.fail(error),
@@ -76,6 +88,7 @@ export function openWebStage(pair: WebPair, listener: StageListener): StagePort 
     release() {
       output.release();
       writer.abort().catch(ignore);
+      writer.releaseLock();
     },
   };
 }

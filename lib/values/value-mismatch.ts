@@ -14,6 +14,8 @@ export class ValueMismatchError extends Error {
   readonly index: number;
   readonly expected: unknown;
   readonly actual: unknown;
+  /** The message again, as on a mismatch of bytes. */
+  readonly report = this.message;
 
   /** @internal END stands for the side that has no value. */
   constructor(index: number, expected: unknown, actual: unknown) {

@@ -2,7 +2,8 @@ import { codedError } from '../options/errors';
 import { classNameOf, formatCount, formatNumber, printable, shorten } from '../options/show';
 import { toBuffer } from '../sources/bytes';
 import { openReadable, openStage } from '../streams/open';
-import type { OutputListener, OutputPort, StagePort } from '../streams/port';
+import type { OutputListener, OutputPort, StageListener, StagePort } from '../streams/port';
+import { withRests } from '../streams/resting';
 import { watchForStall } from '../streams/stall';
 import type { Feed } from './run';
 
@@ -82,7 +83,7 @@ export class Chain implements Feed {
   #link(stage: unknown, index: number): Link {
     const name = nameOf(stage, index);
     const next = this.#inputOf(index + 1);
-    const port = openStage(stage, name, {
+    const listener: StageListener = {
       ...next,
       end: () => {
         link.isOutputEnded = true;
@@ -91,14 +92,14 @@ export class Chain implements Feed {
       drain: () => {
         this.#events++;
         link.isFull = false;
-        // The first stage's source must not start before the others are being read.
-        if (this.#isStarted) this.#outputBefore(index).resume();
+        this.#outputBefore(index).resume();
       },
       done: () => {
         link.isDone = true;
         if (this.#onDone) this.whenDone(this.#onDone);
       },
-    });
+    };
+    const port = withRests(listener, (resting) => openStage(stage, name, resting));
     const flags = { isFull: false, isInputEnded: false, isOutputEnded: false, isDone: false };
     const link: Link = { name, port, bytesIn: 0, bytesOut: 0, ...flags };
     return link;
@@ -110,7 +111,7 @@ export class Chain implements Feed {
       data: (chunk) => {
         const [from, to] = [this.#links[index - 1], this.#links[index]] as (Link | undefined)[];
         const length = ArrayBuffer.isView(chunk) ? chunk.byteLength : toBuffer(chunk)?.length;
-        this.#events++;
+        if (length !== 0) this.#events++;
         if (from) from.bytesOut += length ?? 0;
         if (!to) return this.#listener.data(chunk);
         to.bytesIn += length ?? 0;

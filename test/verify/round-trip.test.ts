@@ -110,6 +110,28 @@ t.test('an async source is waited for at both ends', async (t) => {
   t.strictSame(await roundTrip(later, [new PassThrough()]), { bytes: 350_000 });
 });
 
+t.test('a stalled async source holds the stages back, and is named', async (t) => {
+  let [replays, taken] = [0, 0];
+  async function* stallingForTheChecker() {
+    const isChecker = replays++ === 1;
+    for (;;) yield isChecker ? await never : Buffer.alloc(65_536);
+  }
+  const counted = STAGES['a core Transform']((chunk) => ((taken += chunk.length), chunk));
+  const error = await failure(stallingForTheChecker, [counted], { timeout: 20 });
+  t.match(error, { code: 'ERR_STREAM_TIMEOUT', message: /stopped at the source$/ });
+  t.ok(taken < 1e6, `took ${taken}`);
+});
+
+t.test('a stage that spins without end can still be stopped', async (t) => {
+  async function* spinning() {
+    for (;;) yield '';
+  }
+  t.match(await failure('a', [spinning], { timeout: 20 }), {
+    code: 'ERR_STREAM_TIMEOUT',
+    stage: 1,
+  });
+});
+
 t.test('a stage that closes or ends early fails at once', async (t) => {
   const closing = new Transform({ transform: () => closing.destroy() });
   t.match(await failure(source, [closing]), {
@@ -189,6 +211,7 @@ t.test('every stage and both replays are released', async (t) => {
   });
   await turn();
   t.strictSame(released.sort(), ['abort', 'cancel', 'generator true']);
+  t.notOk(web.readable.locked || web.writable.locked);
   t.strictSame(
     [node.destroyed, node.listenerCount('drain'), calls.opened, calls.returned],
     [true, 0, 2, 2],
@@ -284,7 +307,9 @@ t.test('bad arguments are refused by name, and what was opened is released', asy
     t.match(await failure('', [stage]), { code: 'ERR_STREAM_ALREADY_USED', message: /^stage 1/ });
   }
   const twice = new PassThrough();
-  t.match(await failure('', [twice, twice]), { message: /listed only once/ });
+  t.match(await failure('', [twice, twice]), {
+    message: /^each stream in stages must be listed only once/,
+  });
   t.match(await failure('', twice), { message: /^stages must be an array/ });
   t.match(await failure('', [], { timeout: 0 }), { message: /^timeout must be a number from 1/ });
   t.strictSame(await roundTrip('', [], { timeout: Infinity, all: true, onProgress() {} }), {

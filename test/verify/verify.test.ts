@@ -271,7 +271,9 @@ t.test('bad arguments are refused by name', async (t) => {
   await endedMinipass.collect();
   const locked = new ReadableStream();
   locked.getReader();
-  for (const readable of [used, ended, endedMinipass, locked]) {
+  const verified = fixture.from('a').webStream();
+  await verify(verified, 'a');
+  for (const readable of [used, ended, endedMinipass, locked, verified]) {
     t.match(await mismatch(readable, ''), {
       code: 'ERR_STREAM_ALREADY_USED',
       message: /^readable has already been used/,
