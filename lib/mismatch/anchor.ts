@@ -28,13 +28,3 @@ export interface Locator {
   readonly history: number;
   locate(scene: Scene, probe: number): Steps<Anchor | undefined>;
 }
-
-/** A match can run a few bytes further by chance, so this many at each end prove nothing. */
-const CHANCE_BYTES = 4;
-
-/** Whether the run from `start` to `end` is found nowhere else in `bytes`. */
-export function isDistinctive(bytes: Buffer, start: number, end: number): boolean {
-  const trim = Math.min(CHANCE_BYTES, (end - start) >> 3);
-  const core = bytes.subarray(start + trim, end - trim);
-  return bytes.indexOf(core) === start + trim && !bytes.includes(core, start + trim + 1);
-}

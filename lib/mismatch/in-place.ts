@@ -1,5 +1,6 @@
-import { type Anchor, isDistinctive, type Scene } from './anchor';
+import type { Anchor, Scene } from './anchor';
 import { LAST_RUN, LONG_RUN, SHORT_RUN } from './limits';
+import { isDistinctive } from './search';
 import type { Steps } from './tape';
 
 /** Further from the fault than this, only a long run counts, because a short one costs a search. */

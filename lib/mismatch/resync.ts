@@ -1,7 +1,8 @@
 import { commonSuffix } from '../sources/bytes';
-import { type Anchor, isDistinctive, type Locator, type Scene } from './anchor';
+import type { Anchor, Locator, Scene } from './anchor';
 import { InPlaceScan } from './in-place';
 import { LAST_RUN, LONG_RUN, SEARCH_WINDOW } from './limits';
+import { isDistinctive } from './search';
 import type { Steps } from './tape';
 import { needWindow } from './window-locator';
 
