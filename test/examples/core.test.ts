@@ -24,8 +24,8 @@ t.test('the tour fails if zlib does, or if the bug goes unnoticed', async (t) =>
       value: () => new (require('stream').PassThrough)(),
     });`,
     'blind.js': `const file = require.resolve(process.cwd());
-      const exports = { ...require(file), roundTrip: async () => ({ bytes: 0 }) };
-      require.cache[file].exports = exports;`,
+      const blind = { ...require(file), roundTrip: async () => ({ bytes: 0 }) };
+      require.cache[file].exports = blind;`,
   });
   const tourWith = (file) => run('tour', ['1MiB'], ['--require', join(folder, file)]);
   t.match(tourWith('no-inflate.js'), { status: 1, stderr: /corrupt/ });

@@ -317,7 +317,9 @@ t.test('the main entry and these three do not load each other', async (t) => {
   const loadedBy = (...entries) => {
     const program = `${JSON.stringify(entries)}.forEach(require); Object.keys(require.cache).join('\\n')`;
     const env = { ...process.env, NODE_OPTIONS: '' };
-    return execFileSync(process.execPath, ['-p', program], { encoding: 'utf8', env });
+    const files = execFileSync(process.execPath, ['-p', program], { encoding: 'utf8', env });
+    // nyc loads itself into every child, and some of its packages have a dist folder too.
+    return files.replace(/^.*node_modules.(?!@offirmo).*$/gm, '');
   };
   t.notMatch(loadedBy('streamproof'), /dist.(values|math|random.(?!choices))/);
   const three = loadedBy('streamproof/values', 'streamproof/random', 'streamproof/math');
