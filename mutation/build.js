@@ -5,7 +5,7 @@ const { buildSync } = require('esbuild');
 
 execSync('tsc --noCheck', { stdio: 'inherit' });
 buildSync({
-  entryPoints: ['test/mismatch/*.ts', 'test/streams/*.ts', 'test/verify/*.ts'],
+  entryPoints: ['test/mismatch/*.ts', 'test/streams/*.ts', 'test/verify/*.ts', 'test/values/*.ts'],
   outdir: 'built-tests',
   bundle: true,
   platform: 'node',

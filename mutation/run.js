@@ -9,7 +9,13 @@ const TARGET_SCORE = 85;
 const VERIFY_TESTS = ['verify/verify', 'verify/round-trip', 'verify/waiting'];
 const TESTS = {
   verify: VERIFY_TESTS,
-  mismatch: ['mismatch/search', 'mismatch/report', 'mismatch/diagnosis', 'mismatch/windows'],
+  mismatch: [
+    'mismatch/search',
+    'mismatch/report',
+    'mismatch/diagnosis',
+    'mismatch/windows',
+    'values/verify-values',
+  ],
   streams: [
     'streams/interrupt',
     'streams/generator-write-stream',

@@ -16,5 +16,5 @@ export {
   randuStream,
   type RanduStreamOptions,
 } from './random-streams';
-export type { ValueMismatchError } from './value-mismatch';
+export type { ValueMismatchError } from '../mismatch/value-mismatch';
 export { verifyValues, type VerifyValuesOptions } from './verify-values';

@@ -1,7 +1,7 @@
 import type { Serialize } from './options';
 
 /** What a source gives after its last value. */
-export const END = Symbol('end');
+export { END } from '../mismatch/value-mismatch';
 /** What a source gives when its next value has yet to arrive. */
 export const WAIT = Symbol('wait');
 

@@ -1,11 +1,11 @@
 import { isDeepEqual } from '#platform/values';
+import { ValueMismatchError } from '../mismatch/value-mismatch';
 import { checkFunction, checkOptions, checkSignal } from '../options/checks';
 import { abortError, invalidValue } from '../options/errors';
 import { openReadable } from '../streams/open';
 import { type AnyReadable, ignore, type OutputPort } from '../streams/port';
 import { IteratorSource, type Values } from './iterator-source';
 import { END, WAIT } from './source';
-import { ValueMismatchError } from './value-mismatch';
 
 export interface VerifyValuesOptions {
   signal?: AbortSignal;

@@ -324,5 +324,5 @@ t.test('the main entry and these three do not load each other', async (t) => {
   t.notMatch(loadedBy('streamproof'), /dist.(values|math|random.(?!choices))/);
   const three = loadedBy('streamproof/values', 'streamproof/random', 'streamproof/math');
   t.match(three, /dist.values.index/);
-  t.notMatch(three, /dist.(index|fixture|mismatch)|@offirmo/);
+  t.notMatch(three, /dist.(index|fixture|mismatch.(?!value-))|@offirmo/);
 });

@@ -1,6 +1,8 @@
 import { formatCount, formatNumber } from '../options/show';
-import { brief, describeDifference } from './difference';
-import { END } from './source';
+import { brief, describeDifference } from './value-difference';
+
+/** Stands for the value after the last. */
+export const END = Symbol('end');
 
 /** The values of a stream were not the expected ones. */
 export class ValueMismatchError extends Error {

@@ -1,6 +1,5 @@
 import { isDeepEqual, renderValue } from '#platform/values';
 import { printable, quote, shorten } from '../options/show';
-import { typedArrayName } from '../random/checks';
 
 type Fields = Record<string, unknown>;
 
@@ -36,7 +35,7 @@ export function describeDifference(expected: unknown, actual: unknown): string {
 }
 
 function hint([expected, actual]: unknown[], lookAlike: boolean): string {
-  if (typedArrayName(actual) === 'Uint8Array' && typeof expected !== 'object') {
+  if (kindOf(actual) === 'Uint8Array' && typeof expected !== 'object') {
     return ' (these are bytes: is the stream in object mode?)';
   }
   return lookAlike ? ' (they differ in class, in identity or in a part that is not shown)' : '';
