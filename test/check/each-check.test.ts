@@ -28,22 +28,18 @@ const ONE_FAULT = [
   ],
   [
     'timing',
-    () => {
-      const held = [];
-      const send = (stream) => held.splice(0).forEach((chunk) => stream.push(chunk));
-      let room;
-      const stream = new Duplex({
-        read: () => room?.((room = undefined)),
-        write(chunk, _, done) {
-          held.push(chunk);
-          queueMicrotask(() => stream.readableEnded || stream.writableEnded || send(stream));
-          if (stream.readableLength > stream.readableHighWaterMark) room = done;
-          else done();
-        },
-        final: (done) => (stream.push(null), done()),
-      });
-      return stream;
-    },
+    () =>
+      new (class extends PassThrough {
+        isBusy = false;
+        write(chunk) {
+          this.isBusy = true;
+          queueMicrotask(() => (this.isBusy = false));
+          return super.write(chunk);
+        }
+        end() {
+          return super.end(this.isBusy ? 'unfinished' : undefined);
+        }
+      })(),
     /end\(\) in the same tick/,
   ],
   [
