@@ -197,6 +197,24 @@ t.test("another seed's bytes are foreign", async (t) => {
   await check(noise(100, 8), [{ kind: 'foreign', offset: 0, sourceSeed: 8, sourceOffset: 0 }]);
 });
 
+t.test('one block of another seed, or blocks out of order, are not called foreign', async (t) => {
+  const source = fixture.random({ size: SIZE, seed: 7 });
+  for (const tail of [noise(16, 8), join(noise(16, 8), noise(16, 8, 64), noise(16, 8, 128))]) {
+    t.strictSame(await faultsOf([part(0, 1000), tail], source), [
+      { kind: 'corrupt', offset: 1000 },
+    ]);
+  }
+});
+
+t.test('after a skip, only an earlier part of the source is not extra', async (t) => {
+  const source = fixture.random({ size: SIZE, seed: 7 });
+  const skipping = splice(data, 5, 900);
+  for (const tail of [noise(99, 8), noise(99, 7, SIZE), join(stray(3), part(5, 905))]) {
+    const faults = await allFaultsOf([skipping, tail], source);
+    t.strictSame(faults.slice(1), [{ kind: 'extra', offset: SIZE - 900 }]);
+  }
+});
+
 t.test('data that is too regular is only called corrupt', async (t) => {
   const pattern = Buffer.alloc(30_000, 'abcdefg');
   for (const size of [300, 30_000]) {

@@ -2,6 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { fixture, roundTrip, StreamMismatchError } from 'streamproof';
 import t from 'tap';
 import { likelyCause } from '../../dist/mismatch/cause';
+import { describeForCallback } from '../../dist/mismatch/wording';
 import { flip, inverted, join, noise, pieces, splice } from '../support/bytes';
 import { mismatch, rejection } from '../support/outcomes';
 
@@ -73,6 +74,17 @@ t.test('each kind has its own words', async (t) => {
   t.match((await linesOf(data, source.slice(100)))[0], /back to 100 bytes before the start of the/);
   const [notRound] = await linesOf(Buffer.alloc(1025 * 1024), fixture.zeros());
   t.equal(notRound, 'stream truncated at offset 1,049,600: it ends early');
+});
+
+t.test("a callback's message names the word that is wrong", async (t) => {
+  t.strictSame(
+    ['truncated', 'extra', 'skipped'].map((kind) => describeForCallback({ kind, offset: 13 }, 4)),
+    [
+      'Not enough data - ended prematurely at 13',
+      'Too much data - expected 13, got at least 14',
+      'Wrong data - differed in byte range 12-15',
+    ],
+  );
 });
 
 t.test('binary windows mark their start and end', async (t) => {
