@@ -30,7 +30,7 @@ export interface Recipe {
 /** The key under which a fixture holds its recipe. Shared, so that two copies of the package mix. */
 export const RECIPE: unique symbol = Symbol.for('streamproof.recipe');
 
-/** The default size of a read. Larger chunks fall out of the processor's cache, and are slower. */
+/** The size of a read that has no reason to be another. */
 export const CHUNK_SIZE = 64 * 1024;
 
 export function isPending<T>(value: T | Promise<T>): value is Promise<T> {

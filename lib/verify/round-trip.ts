@@ -1,6 +1,6 @@
 import { checkNumber, checkOptions, MAX_DELAY_MS } from '../options/checks';
 import { invalidType, invalidValue } from '../options/errors';
-import { RECIPE } from '../sources/recipe';
+import { CHUNK_SIZE, RECIPE } from '../sources/recipe';
 import { type Source, toRecipe } from '../sources/source';
 import { GeneratorReadStream } from '../streams/generator-read-stream';
 import type { Stage } from '../streams/port';
@@ -26,7 +26,9 @@ export async function roundTrip(
   if (timeout !== undefined) checkNumber('timeout', timeout, 1, MAX_DELAY_MS);
   const recipe = toRecipe(source);
   checkStages(stages);
-  const openSource = (): unknown => new GeneratorReadStream({ [RECIPE]: recipe });
+  // In the chunks that a stage would get from a file or a socket.
+  const openSource = (): unknown =>
+    new GeneratorReadStream({ [RECIPE]: recipe }, { highWaterMark: CHUNK_SIZE });
   return runVerification(
     recipe,
     settings,

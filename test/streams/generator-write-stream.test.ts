@@ -221,7 +221,7 @@ t.test('code that writes into its chunks cannot change what is expected', async 
 t.test('the source is given the options', async (t) => {
   const checker = new GeneratorWriteStream(({ first }) => [first], { first: 9, write: 'ours' });
   await t.resolves(finished(checker.end(Buffer.of(9))));
-  t.equal(checker.writableHighWaterMark, 65_536);
+  t.equal(checker.writableHighWaterMark, 98_304);
 });
 
 t.test('bad arguments are refused at once', async (t) => {
