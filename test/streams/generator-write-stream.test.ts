@@ -218,6 +218,39 @@ t.test('code that writes into its chunks cannot change what is expected', async 
   await t.rejects(pipeline([bytes], scribbler(), new GeneratorWriteStream(bytes)), { offset: 0 });
 });
 
+t.test('wrong bytes that are mended after the write are still wrong', async (t) => {
+  async function* later() {
+    yield await turn('abc');
+  }
+  const [checker, chunk] = [new GeneratorWriteStream(later), Buffer.from('abx')];
+  checker.end(chunk);
+  chunk.write('abc');
+  await t.rejects(finished(checker), { kind: 'corrupt', offset: 2 });
+});
+
+t.test('no pass follows the verdict on a checker that was destroyed', async (t) => {
+  const error = new Error('stop');
+  async function* later() {
+    await turn();
+    yield* [];
+  }
+  const whileWaiting = await callbackCalls(later, {}, async (checker) => {
+    checker.end();
+    await Promise.resolve();
+    checker.destroy(error);
+    await turn();
+  });
+  t.strictSame(whileWaiting, [[error]]);
+
+  let current;
+  async function* destroying() {
+    current.destroy(error);
+    yield* [];
+  }
+  const fromInside = await callbackCalls(destroying, {}, (checker) => (current = checker).end());
+  t.strictSame(fromInside, [[error]]);
+});
+
 t.test('the source is given the options', async (t) => {
   const checker = new GeneratorWriteStream(({ first }) => [first], { first: 9, write: 'ours' });
   await t.resolves(finished(checker.end(Buffer.of(9))));

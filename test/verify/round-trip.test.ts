@@ -157,6 +157,12 @@ t.test('a stage that closes or ends early fails at once', async (t) => {
   t.strictSame(await roundTrip('abc', [terminating()]), { bytes: 3 });
 });
 
+t.test("an error on a Web pair's readable side alone is passed on", async (t) => {
+  const error = new Error('readable');
+  const readable = new ReadableStream({ pull: (controller) => controller.error(error) });
+  t.equal(await failure('', [{ readable, writable: new WritableStream() }]), error);
+});
+
 t.test('an error after the last right byte still fails the run', async (t) => {
   const error = new TypeError('late');
   const transform = (chunk, _, done) => done(null, chunk);

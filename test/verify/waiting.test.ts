@@ -69,6 +69,14 @@ t.test('a pause in right bytes is not a fault', async (t) => {
   t.strictSame(await roundTrip('abc', [pausing]), { bytes: 3 });
 });
 
+t.test('a pause after right bytes is not taken for the end', async (t) => {
+  async function* pausing() {
+    yield 'ab';
+    yield await sleep(1600, 'x');
+  }
+  t.match(await mismatch(pausing(), 'abc'), { kind: 'corrupt', offset: 2 });
+});
+
 t.test('a stalled writer gets the verdict of a checker', async (t) => {
   const checker = new GeneratorWriteStream('abc');
   checker.write('x');
