@@ -1,6 +1,8 @@
-// Runs after the tests.
-const { rmSync } = require('node:fs');
+// Removes the workspace. That of a failed run stays, to be looked at, until the next run.
+const { existsSync, rmSync } = require('node:fs');
 const { POINTER, workspace } = require('./workspace');
 
-rmSync(workspace().folder, { recursive: true });
-rmSync(POINTER);
+if (existsSync(POINTER)) {
+  rmSync(workspace().folder, { recursive: true, force: true });
+  rmSync(POINTER);
+}
