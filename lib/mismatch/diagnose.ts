@@ -1,6 +1,7 @@
 import { randomRecipe } from '../sources/random';
 import { sliceOf } from '../sources/range';
 import type { Cursor, Recipe } from '../sources/recipe';
+import { follow } from '../sources/relay';
 import type { Locator, Place, Scene } from './anchor';
 import { classify } from './classify';
 import { compare } from './compare';
@@ -181,5 +182,5 @@ function openAnywhere(recipe: Recipe, start: number, options: object): Cursor {
   if (!keystream) return recipe.open(start, options);
   const { seed, origin } = keystream;
   const end = start > size ? Infinity : origin + size;
-  return sliceOf(randomRecipe(seed), 0, end).open(origin + start, options);
+  return sliceOf(randomRecipe(seed, follow), 0, end).open(origin + start, options);
 }

@@ -1,6 +1,6 @@
 import { free } from '#platform/memory';
 import { allocate, NO_BYTES } from '../sources/bytes';
-import { type Chunk, CHUNK_SIZE, type Cursor, isPending } from '../sources/recipe';
+import { BULK_SIZE, type Chunk, CHUNK_SIZE, type Cursor, isPending } from '../sources/recipe';
 
 /**
  * A computation that pauses for bytes. It yields a promise to wait for the source, and undefined
@@ -111,7 +111,7 @@ export class SourceTape extends Tape {
 
   *need(end: number): Steps<number> {
     while (this.end < end && !this.#isEnded) {
-      const chunk = this.cursor.read(CHUNK_SIZE);
+      const chunk = this.cursor.read(BULK_SIZE);
       if (isPending(chunk)) yield chunk.then((later) => this.#accept(later));
       else this.#accept(chunk);
     }
@@ -131,7 +131,7 @@ export class SourceTape extends Tape {
     if (!chunk) return;
     this.append(chunk);
     // By now the chunk before is either used up or copied.
-    if (this.#lastChunk.length === CHUNK_SIZE) free(this.#lastChunk);
+    if (this.#lastChunk.length >= CHUNK_SIZE) free(this.#lastChunk);
     this.#lastChunk = chunk;
   }
 }

@@ -2,6 +2,7 @@
 import { decryptBlocks, type Keystream, openKeystream } from '#platform/aes';
 import { Buffer } from '#stream';
 import type { Recipe } from './recipe';
+import { type follow, lead } from './relay';
 
 const KEY = Buffer.from('streamproof:v1.0', 'latin1');
 const TWO_32 = 2 ** 32;
@@ -23,13 +24,14 @@ export function randomBytesFrom(seed: number, start: number): Keystream {
   return next;
 }
 
-export function randomRecipe(seed: number): Recipe {
+/** The replay that checks a stream is opened with `follow`. Both roles give the same bytes. */
+export function randomRecipe(seed: number, role: typeof follow = lead): Recipe {
   return {
     size: Infinity,
     isText: false,
     keystream: { seed, origin: 0 },
     describe: () => `fixture.random({ seed: ${seed} })`,
-    open: (start) => ({ read: randomBytesFrom(seed, start) }),
+    open: (start) => role(seed, start, (at) => randomBytesFrom(seed, at)),
   };
 }
 

@@ -1,9 +1,7 @@
 import { checkSignal } from '../options/checks';
 import { parseSize, type Size } from '../options/size';
+import { BULK_SIZE } from '../sources/recipe';
 import type { WordOptions } from '../sources/words';
-
-/** Making random data is fastest in chunks of about this size: a sixth faster than at 64 KiB. */
-const HIGH_WATER_MARK = 96 * 1024;
 
 /** What both generator streams take. A function source is given the whole object. */
 export interface GeneratorStreamOptions extends WordOptions {
@@ -14,7 +12,7 @@ export interface GeneratorStreamOptions extends WordOptions {
 }
 
 /** Only these reach the base class, so that a source's own options, such as `read`, cannot. */
-export function baseOptions({ highWaterMark = HIGH_WATER_MARK, signal }: GeneratorStreamOptions): {
+export function baseOptions({ highWaterMark = BULK_SIZE, signal }: GeneratorStreamOptions): {
   highWaterMark: number;
   signal: AbortSignal | undefined;
 } {
