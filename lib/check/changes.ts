@@ -41,7 +41,7 @@ export async function watchChunks(role: Role, plan: Plan, subject: Subject): Pro
     plan,
     {
       beforeWrite: (chunk) => watch('given', 0, chunk),
-      onOutput: (chunk, copy) => watch('emitted', run.chain.stages.length - 1, chunk, copy),
+      onOutput: (chunk, copy) => watch('emitted', run.stages.length - 1, chunk, copy),
     },
     run,
   );
@@ -49,7 +49,7 @@ export async function watchChunks(role: Role, plan: Plan, subject: Subject): Pro
   const changed = watched.find(({ chunk, copy }) => hasChanged(chunk, copy));
   if (changed) {
     const number = watched.filter(({ stage }) => stage === changed.stage).indexOf(changed) + 1;
-    return describe(role, run.chain.nameOf(changed.stage), number, changed);
+    return describe(role, run.nameOf(changed.stage), number, changed);
   }
   if (watched.length === 0) return noVerdict(`no chunk was ${role}`);
   return trouble && noVerdict(trouble.problem);

@@ -52,9 +52,8 @@ export async function flood(
   size: FloodSize,
 ): Promise<FloodResult> {
   const run = await subject.session.newRun();
-  const { chain } = run;
   const quietMs = size.patience * (subject.slowness === 1 ? 20 : 80 + subject.probeMs / 2);
-  const gauges = chain.stages.map((stage) => new Gauge(stage));
+  const gauges = run.stages.map((stage) => new Gauge(stage));
   const out = { bytes: 0, chunks: 0 };
   const isPile = (): boolean => out.bytes > PILE.bytes || out.chunks > PILE.chunks;
   let isReading = plan.flood === 'deserted';
@@ -66,25 +65,25 @@ export async function flood(
   run.hooks.progress = () => out.bytes + out.chunks;
   run.hooks.done = () => run.finish({ kind: 'conduct', problem: 'it ends before its input does' });
   run.hooks.data = (chunk) => {
-    if (isReading) chain.last.pause();
+    if (isReading) run.output.pause();
     isReading = false;
     if (isJoinable(chunk)) out.bytes += sizeOf(chunk);
     else out.chunks++;
     if (isCounting && isPile()) run.finish();
   };
   const trouble = await run.start(async () => {
-    if (isReading) chain.last.resume();
+    if (isReading) run.output.resume();
     isRefused = !(await pour(run, data, size, quietMs, () =>
       gauges.forEach((gauge) => gauge.look()),
     ));
     const index = gauges.findIndex((gauge) => gauge.isOverflowing);
-    if (index >= 0) pile = gauges[index].describe(chain.nameOf(index));
-    isExcused = chain.stages.some(holdsWithinLargeMark);
+    if (index >= 0) pile = gauges[index].describe(run.nameOf(index));
+    isExcused = run.stages.some(holdsWithinLargeMark);
     if (!isRefused && !pile && !isExcused && !isPile()) {
       // What comes out now, before any end(), was output already and not input held back.
       isCounting = true;
       isReading = false;
-      chain.last.resume();
+      run.output.resume();
       await run.quiet(quietMs);
     }
     run.finish();

@@ -39,16 +39,15 @@ export async function play(
   dueSize: number | undefined,
   options: PlayOptions = {},
 ): Promise<Outcome> {
-  const { chain } = run;
   const { reader = 'eager', writer = 'immediate', end = 'immediate' } = plan;
   const output = new Output();
   let stoppedEarly = true;
   listen(run, reader, output, dueSize, options);
-  if (reader === 'pulling' && !run.isOver) preferPulling(chain.stages.at(-1));
+  if (reader === 'pulling' && !run.isOver) preferPulling(run.stages.at(-1));
 
   const trouble = await run.start(async () => {
-    if (reader !== 'late') chain.last.resume();
-    else void run.quiet(LATE_START_MS).then(() => chain.last.resume());
+    if (reader !== 'late') run.output.resume();
+    else void run.quiet(LATE_START_MS).then(() => run.output.resume());
     for (const [index, bytes] of chunks.entries()) {
       if (run.isBlocked && (writer === 'immediate' || writer === 'drain')) await run.drained();
       const gap = waitFor(run, writer, index);
@@ -60,10 +59,10 @@ export async function play(
     }
     const gap = waitFor(run, end, chunks.length);
     if (gap) await gap;
-    stoppedEarly = chain.hasEnded.includes(true);
+    stoppedEarly = run.hasAnyOutputEnded;
     run.end();
   });
-  if (chain.stages.length > 0) output.mode = modeOf(chain.stages.at(-1));
+  if (run.stages.length > 0) output.mode = modeOf(run.stages.at(-1));
   return { output, trouble, stoppedEarly };
 }
 
@@ -98,7 +97,7 @@ function listen(
   dueSize: number | undefined,
   options: PlayOptions,
 ): void {
-  const { hooks, chain } = run;
+  const { hooks } = run;
   const deadline = now() + ENDLESS_MS;
   let progress = 0;
   let isPaused = false;
@@ -114,10 +113,10 @@ function listen(
     const ms = pauseAfter(reader, output.chunks.length);
     if (ms === undefined || isPaused) return;
     isPaused = true;
-    chain.last.pause();
+    run.output.pause();
     void run.sleep(ms).then(() => {
       isPaused = false;
-      chain.last.resume();
+      run.output.resume();
     });
   };
   const describeStall = hooks.describeStall;

@@ -2,15 +2,17 @@ import type { Sandbox } from '#platform/sandbox';
 import { after, type Cancel, nextTurn } from '#platform/timers';
 import type { Buffer } from '#stream';
 import { formatCount, formatNumber } from '../options/show';
-import { ignore } from '../streams/port';
+import { Chain, type ChainListener } from '../streams/chain';
+import { openStage } from '../streams/open';
+import { ignore, type StagePort } from '../streams/port';
 import { watchForStall } from '../streams/stall';
-import { Chain, type ChainListener } from './chain';
 import type { Finding } from './check';
 import { errorFinding, escapeFinding } from './findings';
 import { watchAfterEnd } from './stage-state';
 
 /** What a script may take over. */
-export type Hooks = Pick<ChainListener, 'link' | 'data' | 'fail' | 'done'> & {
+export type Hooks = Pick<ChainListener, 'link' | 'data' | 'fail'> & {
+  done: () => void;
   /** Anything that changes while the run gets on. */
   progress: () => unknown;
   describeStall: () => string;
@@ -18,11 +20,19 @@ export type Hooks = Pick<ChainListener, 'link' | 'data' | 'fail' | 'done'> & {
 
 /** One life of the stages. It ends once, whatever they do, and every wait ends with it. */
 export class Run {
-  readonly chain = new Chain();
+  readonly stages: unknown[] = [];
+  readonly chain = new Chain({
+    link: (chunk, from) => (this.#events++, this.hooks.link(chunk, from)),
+    data: (chunk) => this.hooks.data(chunk),
+    end: ignore,
+    drain: (index) => index === 0 && this.#wakeWriter(),
+    done: (index) => this.#onStageDone(index),
+    fail: (error, index) => this.hooks.fail(error, index),
+  });
   readonly hooks: Hooks = {
     link: (chunk) => chunk,
     data: ignore,
-    fail: (error, stage) => this.finish(errorFinding(this.chain.nameOf(stage), error)),
+    fail: (error, stage) => this.finish(errorFinding(this.nameOf(stage), error)),
     done: () => this.#complete(),
     progress: ignore,
     describeStall: () => this.#describeStall(),
@@ -30,13 +40,10 @@ export class Run {
   /** Gives what went wrong, if anything did. */
   readonly over: Promise<Finding | undefined>;
   isOver = false;
-  /** Whether the first stage has asked the writer to wait. */
-  isBlocked = false;
   /** Whether errors after the verdict count. They do not if we cut the run short. */
   countsLateErrors = false;
   chunksWritten = 0;
   bytesWritten = 0;
-  #isInputEnded = false;
   #events = 0;
   #wakeWriter = ignore;
   #settle: (trouble?: Finding) => void = ignore;
@@ -53,6 +60,25 @@ export class Run {
     this.over = new Promise((resolve) => (this.#settle = resolve));
   }
 
+  /** The last stage, which starts paused. */
+  get output(): StagePort {
+    return this.chain.links[this.stages.length - 1].port;
+  }
+
+  /** Whether the first stage has asked the writer to wait. */
+  get isBlocked(): boolean {
+    return this.chain.links.at(0)?.isFull === true;
+  }
+
+  get hasAnyOutputEnded(): boolean {
+    return this.chain.links.some((link) => link.isOutputEnded);
+  }
+
+  /** What a report calls a stage. */
+  nameOf(index: number): string {
+    return this.stages.length === 1 ? 'the stream' : `stage ${index + 1}`;
+  }
+
   watchForHang(): void {
     if (this.isOver) return;
     const { timeout } = this;
@@ -66,20 +92,15 @@ export class Run {
 
   /** Opens the stages and plays a script on them, in the sandbox. Throws if a stage is none. */
   start(script: () => Promise<void>): Promise<Finding | undefined> {
-    const { chain, hooks, sandbox } = this;
+    const { chain, stages, sandbox } = this;
     if (this.isOver) return this.over;
     return sandbox.run(async () => {
       try {
-        chain.open({
-          link: (chunk, from) => (this.#events++, hooks.link(chunk, from)),
-          data: (chunk) => hooks.data(chunk),
-          fail: (error, stage) => hooks.fail(error, stage),
-          done: () => hooks.done(),
-          drain: () => {
-            this.isBlocked = false;
-            this.#wakeWriter();
-          },
-        });
+        for (const [index, stage] of stages.entries()) {
+          const name = stages.length === 1 ? 'the stage' : this.nameOf(index);
+          chain.add((listener) => openStage(stage, name, listener));
+        }
+        chain.start();
         await script();
       } catch (error) {
         this.finish();
@@ -97,13 +118,12 @@ export class Run {
     this.#events++;
     this.chunksWritten++;
     this.bytesWritten += chunk.length;
-    this.isBlocked = !this.chain.ports[0].write(chunk);
+    this.chain.write(chunk);
   }
 
   end(): void {
     this.#events++;
-    this.#isInputEnded = true;
-    this.chain.ports[0].end();
+    this.chain.end();
   }
 
   drained(): Promise<void> {
@@ -151,19 +171,25 @@ export class Run {
     this.isOver = true;
     for (const cancel of this.#cancels) cancel();
     this.#cancels.clear();
-    if (!this.chain.isDone.every(Boolean)) this.sandbox.abandon();
+    if (!this.chain.isDone) this.sandbox.abandon();
     this.sandbox.run(() => this.chain.release());
     this.#settle(trouble);
   }
 
+  #onStageDone(index: number): void {
+    const { links } = this.chain;
+    // A stage that stops early, as `head` does, leaves those before it unfinished.
+    if (!links[index].isInputEnded) for (const link of links.slice(0, index)) link.isDone = true;
+    if (this.chain.isDone) this.hooks.done();
+  }
+
   #complete(): void {
     this.countsLateErrors = true;
-    const { chain } = this;
     const report = (finding: Finding): void =>
       this.isOver ? this.onLate(finding) : this.finish(finding);
-    chain.stages.forEach((stage, index) => {
-      if (!chain.hasEnded[index]) return;
-      const name = chain.nameOf(index);
+    this.stages.forEach((stage, index) => {
+      if (!this.chain.links[index].isOutputEnded) return;
+      const name = this.nameOf(index);
       watchAfterEnd(stage, {
         push: () => report({ kind: 'error', problem: `${name} pushed a chunk after its end` }),
         error: (error) => report(errorFinding(`after its end, ${name}`, error)),
@@ -186,14 +212,14 @@ export class Run {
   }
 
   #describeStall(): string {
-    const { chain } = this;
-    if (chain.stages.length === 0) return 'the promise of makeStages never settled';
+    const { links } = this.chain;
+    if (links.length === 0) return 'the promise of makeStages never settled';
     const written = `${formatCount(this.bytesWritten, 'byte')} in ${formatCount(this.chunksWritten, 'chunk')}`;
-    if (!this.#isInputEnded) {
+    if (!links[0].isInputEnded) {
       return `after ${written}, write() gave false and no more input was ever asked for`;
     }
-    const index = chain.isDone.indexOf(false);
-    const never = chain.hasEnded[index] ? 'finished or closed' : 'ended its output';
-    return `after ${written} and end(), ${chain.nameOf(index)} never ${never}`;
+    const index = links.findIndex((link) => !link.isDone);
+    const never = links[index].isOutputEnded ? 'finished or closed' : 'ended its output';
+    return `after ${written} and end(), ${this.nameOf(index)} never ${never}`;
   }
 }

@@ -68,7 +68,7 @@ export class Session {
       run.finish(errorFinding('makeStages', error));
     }
     try {
-      if (!run.isOver) run.chain.stages.push(...this.#toStages(made));
+      if (!run.isOver) run.stages.push(...this.#toStages(made));
     } catch (error) {
       run.finish();
       throw error;

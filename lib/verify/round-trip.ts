@@ -4,8 +4,8 @@ import { CHUNK_SIZE, RECIPE } from '../sources/recipe';
 import { type Source, toRecipe } from '../sources/source';
 import { GeneratorReadStream } from '../streams/generator-read-stream';
 import type { Stage } from '../streams/port';
-import { Chain } from './chain';
 import { runVerification, type VerifyOptions, type VerifyResult } from './run';
+import { StageFeed } from './stage-feed';
 
 export interface RoundTripOptions extends VerifyOptions {
   /** Fail when no data has moved for this many milliseconds. By default there is no limit. */
@@ -32,7 +32,7 @@ export async function roundTrip(
   return runVerification(
     recipe,
     settings,
-    (listener) => new Chain(openSource, stages, listener, timeout),
+    (listener) => new StageFeed(openSource, stages, listener, timeout),
   );
 }
 

@@ -61,7 +61,7 @@ async function writeUntilMoment(
   const chunks = subject.chunksOf(plan);
   const isMidway = moment === 'write' || moment === 'idle';
   const count = moment === 'start' ? 0 : isMidway ? Math.max(1, chunks.length - 1) : chunks.length;
-  if (moment !== 'unread') run.chain.last.resume();
+  if (moment !== 'unread') run.output.resume();
   for (const chunk of chunks.slice(0, count)) {
     await run.sleep(0);
     if (run.isOver || isStopped()) return;
@@ -81,19 +81,18 @@ async function stopStages(run: Run, plan: Plan, subject: Subject): Promise<void>
       ? codedError('ERR_INJECTED_FAILURE', 'the source failed on purpose')
       : undefined;
   // A stage that has all the input it wants may end well, whatever happens upstream.
-  const owesError =
-    error && plan.moment !== 'end' && !subject.stopsEarly && !chain.hasEnded.includes(true);
-  const waiting = new Set(chain.ports.keys());
+  const owesError = error && plan.moment !== 'end' && !subject.stopsEarly && !run.hasAnyOutputEnded;
+  const waiting = new Set(chain.links.keys());
   hooks.data = hooks.fail = hooks.done = ignore;
-  hooks.describeStall = () => `${chain.nameOf([...waiting][0])} never closed`;
+  hooks.describeStall = () => `${run.nameOf([...waiting][0])} never closed`;
   run.countsLateErrors = true;
   run.sandbox.abandon();
 
-  const answers = chain.ports.map(async (port, index): Promise<Finding | undefined> => {
-    const isSwallowed = !chain.isDone[index] && (await port.interrupt(error)) === 'quiet';
+  const answers = chain.links.map(async ({ port, isDone }, index): Promise<Finding | undefined> => {
+    const isSwallowed = !isDone && (await port.interrupt(error)) === 'quiet';
     waiting.delete(index);
     if (!isSwallowed || !owesError) return undefined;
-    const problem = `${chain.nameOf(index)} swallowed the error, and stopped as if all were well`;
+    const problem = `${run.nameOf(index)} swallowed the error, and stopped as if all were well`;
     return { kind: 'conduct', problem };
   });
   chain.unlink();
