@@ -6,6 +6,7 @@ import {
   ignore,
   type OutputListener,
   type OutputPort,
+  quietly,
   type Reaction,
   type StageListener,
   type StagePort,
@@ -25,7 +26,6 @@ export function openIteratorOutput(iterator: AnyIterator, listener: OutputListen
     }
     isPulling = false;
   };
-  const close = async (): Promise<unknown> => iterator.return?.();
 
   return {
     pause() {
@@ -38,7 +38,7 @@ export function openIteratorOutput(iterator: AnyIterator, listener: OutputListen
     release() {
       isPaused = true;
       // Not awaited: a stalled async generator would never answer.
-      close().catch(ignore);
+      void quietly(() => iterator.return?.());
     },
   };
 }

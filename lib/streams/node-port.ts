@@ -26,7 +26,9 @@ export function openNodeOutput(
   let stopReading: (() => void) | undefined;
   const stopWatching = watchForFailure(stream, name, (error) => listener.fail(error));
 
+  let chunksHeard = 0;
   const data = (chunk: unknown): void => {
+    chunksHeard++;
     if (!isEnded) listener.data(chunk);
     else listener.fail(codedError('ERR_STREAM_PUSH_AFTER_EOF', `${name} sent data after its end`));
   };
@@ -38,7 +40,13 @@ export function openNodeOutput(
   // A `readable` listener of the caller's keeps a stream from flowing, so it has to be pulled.
   const mustPull = stream.listenerCount('readable') > 0;
   const pull = (): void => {
-    while (mustPull && !isPaused && (stream.read?.() ?? null) !== null);
+    while (mustPull && !isPaused) {
+      const heardBefore = chunksHeard;
+      const chunk = stream.read?.() ?? null;
+      if (chunk === null) return;
+      // In readable-stream 1.0, read() sends no `data` event.
+      if (chunksHeard === heardBefore) data(chunk);
+    }
   };
   // Adding a `data` listener makes minipass flush at once, before its remover is known.
   const handlers: Record<string, () => void> = mustPull ? { end, readable: pull } : { end };

@@ -1,6 +1,6 @@
 import { nextTurn } from '#platform/timers';
 import { codedError, type CodedError } from '../options/errors';
-import { ignore } from './port';
+import { ignore, quietly } from './port';
 
 type Handler = (...args: never[]) => void;
 
@@ -82,12 +82,10 @@ export function watchForFailure(
 export function releaseNodeStream(stream: NodeStream): void {
   stream.on('error', ignore);
   if (isUpload(stream)) return void stream.resume?.();
-  try {
+  void quietly(() => {
     stream.pause?.();
     stream.destroy?.();
-  } catch {
-    // The verdict is already in, and a failed clean-up must not replace it.
-  }
+  });
 }
 
 /**

@@ -82,3 +82,12 @@ export type Reaction = 'failed' | 'quiet' | 'untold';
 
 /** For promises whose outcome nobody needs once a stream is released. */
 export function ignore(): void {}
+
+/** Makes a call that stops a stream, and waits for it. Neither a throw nor a rejection gets out. */
+export async function quietly(stop: () => unknown): Promise<void> {
+  try {
+    await stop();
+  } catch {
+    // The verdict is already in, and a failed clean-up must not replace it.
+  }
+}

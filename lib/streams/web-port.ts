@@ -3,6 +3,7 @@ import {
   ignore,
   type OutputListener,
   type OutputPort,
+  quietly,
   type StageListener,
   type StagePort,
   type WebPair,
@@ -38,7 +39,8 @@ function readFrom(reader: Reader, listener: OutputListener): OutputPort {
     resume: () => output.resume(),
     release() {
       output.release();
-      reader.cancel().catch(ignore);
+      // Node's cancel() throws if terminate() has left chunks unread.
+      void quietly(() => reader.cancel());
       reader.releaseLock();
     },
   };
@@ -79,7 +81,7 @@ export function openWebStage(pair: WebPair, listener: StageListener): StagePort 
     end: () => void writer.close().catch(ignore),
     backlog: () => writesDue,
     async interrupt(error) {
-      await (error ? writer.abort(error) : reader.cancel()).catch(ignore);
+      await quietly(() => (error ? writer.abort(error) : reader.cancel()));
       return reader.closed.then(
         () => 'quiet',
         () => 'failed',
@@ -87,7 +89,7 @@ export function openWebStage(pair: WebPair, listener: StageListener): StagePort 
     },
     release() {
       output.release();
-      writer.abort().catch(ignore);
+      void quietly(() => writer.abort());
       writer.releaseLock();
     },
   };

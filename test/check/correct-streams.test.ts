@@ -4,7 +4,8 @@ import { compose, Duplex, PassThrough } from 'node:stream';
 import zlib from 'node:zlib';
 import { checkRoundTrip, checkTransform, delay, rechunk } from 'streamproof';
 import t from 'tap';
-import { input, transforms } from '../support/checking';
+import { input, outcomeOf, transforms } from '../support/checking';
+import { untilFullStop } from '../support/stages';
 
 const load = createRequire(__filename);
 const aes = ['aes-128-cbc', Buffer.alloc(16, 1), Buffer.alloc(16, 2)];
@@ -41,6 +42,7 @@ const TRANSFORMS = {
   'a promise of stages': async () => [rechunk(3), delay(0)],
   through: () => load('through')(),
   through2: () => load('through2').default(),
+  'readable-stream 1': () => new (load('readable-stream-1').PassThrough)(),
   'readable-stream 2': () => new (load('readable-stream-2').PassThrough)(),
   'readable-stream 3': () => new (load('readable-stream-3').PassThrough)(),
   streamx: () => new (load('streamx').Transform)(),
@@ -63,6 +65,11 @@ for (const [name, make] of Object.entries(TRANSFORMS)) {
 t.test("a generator is not blamed for the teardown of Node's wrapper", async (t) => {
   const result = await checkTransform(() => Duplex.from(passOn), { input });
   t.same(skippedOf(result), ['teardown', 'sizes', 'truncation']);
+});
+
+t.test('a Web stream that terminates with output unread passes', async (t) => {
+  const { checks } = await checkTransform(untilFullStop, { input: 'one. two', expected: 'one.' });
+  t.equal(outcomeOf({ checks }, 'teardown').status, 'passed');
 });
 
 t.test('gunzip notices every truncation', async (t) => {

@@ -11,6 +11,7 @@ import t from 'tap';
 import through from 'through';
 import { inverted } from '../support/bytes';
 import { never, rejection, spySource } from '../support/outcomes';
+import { untilFullStop } from '../support/stages';
 
 const SIZE = 300_000;
 const source = fixture.random({ size: SIZE });
@@ -321,4 +322,14 @@ t.test('bad arguments are refused by name, and what was opened is released', asy
   t.strictSame(await roundTrip('', [], { timeout: Infinity, all: true, onProgress() {} }), {
     bytes: 0,
   });
+});
+
+t.test('a Web stage that has terminated with output unread is released', async (t) => {
+  const stage = untilFullStop();
+  const error = new Error('enough');
+  const onProgress = () => {
+    throw error;
+  };
+  t.equal(await failure('one. two', [stage], { onProgress }), error);
+  t.notOk(stage.readable.locked || stage.writable.locked);
 });

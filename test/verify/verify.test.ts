@@ -4,6 +4,7 @@ import { PassThrough, Readable, Stream, Writable } from 'node:stream';
 import { setImmediate as turn } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
 import { Minipass } from 'minipass';
+import { PassThrough as PassThrough1 } from 'readable-stream-1';
 import { Readable as Readable2 } from 'readable-stream-2';
 import { fixture, verify } from 'streamproof';
 import streamx from 'streamx';
@@ -29,6 +30,11 @@ const READABLES = {
   'a paused stream': (bytes) => pushing(Readable)(bytes).pause(),
   'a stream with a readable listener': (bytes) =>
     Readable.from(pieces(bytes, 300)).on('readable', () => {}),
+  'readable-stream 1 with a readable listener': (bytes) => {
+    const stream = new PassThrough1().on('readable', () => {});
+    setImmediate(() => stream.end(bytes));
+    return stream;
+  },
   'an old-style stream': (bytes) => {
     const stream = Object.assign(new Stream(), { readable: true });
     setImmediate(() => (stream.emit('data', bytes), stream.emit('end'), stream.emit('end')));
