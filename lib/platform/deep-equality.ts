@@ -3,7 +3,8 @@ export type Equality = (first: unknown, second: unknown) => boolean;
 
 /**
  * Strict deep equality, except that plain data from another realm, or with no prototype, is
- * equal too. `areInstancesEqual` judges objects of any other class.
+ * equal too, and so are the rows of a parser that makes their class anew for each stream.
+ * `areInstancesEqual` judges objects of any other class.
  */
 export function deepEquality(
   areInstancesEqual: (first: object, second: object, areFieldsEqual: Equality) => boolean,
@@ -21,7 +22,9 @@ export function deepEquality(
 
     const areObjectsEqual = (first: object, second: object): boolean => {
       if (tagOf(first) !== tagOf(second)) return false;
-      if (isPlain(first) && isPlain(second)) return areFieldsEqual(first, second);
+      if ((isPlain(first) && isPlain(second)) || areNamesakes(first, second)) {
+        return areFieldsEqual(first, second);
+      }
       if (Array.isArray(first) && Array.isArray(second)) {
         return first.length === second.length && areFieldsEqual(first, second);
       }
@@ -54,6 +57,16 @@ function isObject(value: unknown): value is object {
 function isPlain(value: object): boolean {
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** Ordinary objects of two classes that have one name. */
+function areNamesakes(first: object, second: object): boolean {
+  const [one, other] = [first, second].map(
+    (value) => Object.getPrototypeOf(value) as object | null,
+  );
+  const name = one?.constructor?.name;
+  if (!name || one === other || tagOf(first) !== '[object Object]') return false;
+  return name === other?.constructor?.name;
 }
 
 function isEnumerable(value: object, key: PropertyKey): boolean {

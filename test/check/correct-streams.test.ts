@@ -39,6 +39,18 @@ const TRANSFORMS = {
   'a timer for each chunk': transforms({
     transform: (chunk, _, done) => setTimeout(done, 1, null, chunk),
   }),
+  'rows of a class that each stream makes for itself': transforms(() => {
+    class Row {
+      constructor(readonly byte) {}
+    }
+    return {
+      readableObjectMode: true,
+      transform(chunk, _, done) {
+        for (const byte of chunk) this.push(new Row(byte));
+        done();
+      },
+    };
+  }),
   'a promise of stages': async () => [rechunk(3), delay(0)],
   through: () => load('through')(),
   through2: () => load('through2').default(),

@@ -26,6 +26,14 @@ const MAKERS = [
   () => ({ a: { b: [1] } }),
   () => ({ a: { b: [2] } }),
   () => new Row(),
+  () =>
+    new (class Row {
+      a = 2;
+    })(),
+  () =>
+    new (class Record {
+      a = 2;
+    })(),
   () => Buffer.of(1),
   () => Buffer.of(2),
   () => Buffer.of(1, 2),
