@@ -64,6 +64,11 @@ t.test('reports the index and a short difference', async (t) => {
     [() => {}, () => {}, 'they differ in class, in identity'],
     [new Map([[1, long]]), new Map([[1, 2]]), 'xxx..., received Map(1) { 1 => 2 }'],
     [cycle(1), cycle(2), ', in .node.node'],
+    [Object.assign(Uint16Array.of(1), { unit: 'm' }), Uint16Array.of(1), "unit: 'm'"],
+    [{ 0: 'a' }, ['b'], /index 1: expected { '0': 'a' }, received \[ 'b' \]$/],
+    [[...x16, ...x16], `${x16}${x16}`, /index 1: expected \[ 'x', .*x'$/],
+    [{}, Buffer.of(1), /received <Buffer 01>$/],
+    [{ 10: { '1a': { a1: 1 } } }, { 10: { '1a': { a1: 2 } } }, ", in [10]['1a'].a1: expected 1"],
   ]) {
     const error = await verifyValues(['same', actual], ['same', expected]).catch((error) => error);
     t.match(error, {
@@ -79,6 +84,9 @@ t.test('reports the index and a short difference', async (t) => {
 });
 
 t.test('reports a missing or an extra value', async (t) => {
+  const sidesOf = (run) => run.catch(({ expected, actual }) => [expected, actual]);
+  t.strictSame(await sidesOf(verifyValues([], [1])), [1, undefined]);
+  t.strictSame(await sidesOf(verifyValues([1], [])), [undefined, 1]);
   await t.rejects(verifyValues(arrayStream.objectMode([1]), [1, undefined]), {
     kind: 'truncated',
     index: 1,

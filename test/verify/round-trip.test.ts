@@ -9,7 +9,7 @@ import { fixture, roundTrip, StreamLimiter } from 'streamproof';
 import streamx from 'streamx';
 import t from 'tap';
 import through from 'through';
-import { inverted } from '../support/bytes';
+import { inverted, pieces } from '../support/bytes';
 import { never, rejection, spySource } from '../support/outcomes';
 import { untilFullStop } from '../support/stages';
 
@@ -332,4 +332,28 @@ t.test('a Web stage that has terminated with output unread is released', async (
   };
   t.equal(await failure('one. two', [stage], { onProgress }), error);
   t.notOk(stage.readable.locked || stage.writable.locked);
+});
+
+t.test('a source that fails only in the replay that feeds the stages fails the run', async (t) => {
+  const error = new Error('in the source');
+  let replays = 0;
+  function failingFirst() {
+    if (replays++ === 0) throw error;
+    return ['abc'];
+  }
+  t.equal(await failure(failingFirst, [new PassThrough()], { timeout: 1000 }), error);
+});
+
+t.test('a later stage that drains does not make the source overrun the first', async (t) => {
+  let mostHeld = 0;
+  const slicing = new Transform({
+    transform(chunk, _, done) {
+      mostHeld = Math.max(mostHeld, this.writableLength);
+      for (const piece of pieces(chunk, 4096)) this.push(piece);
+      setTimeout(done, 2);
+    },
+    writableHighWaterMark: 1,
+  });
+  await roundTrip(fixture.random({ size: '1MiB' }), [slicing, STAGES['an async generator'](same)]);
+  t.equal(mostHeld, 65_536);
 });

@@ -118,6 +118,14 @@ t.test('slow but steady progress is no timeout', async (t) => {
   t.strictSame(await Promise.all(runs), [{ bytes: 15 }, { bytes: 15 }]);
 });
 
+t.test('output that trickles after the end of the input is progress', async (t) => {
+  async function* trickling(input) {
+    for await (const chunk of input)
+      for (const byte of chunk) yield await sleep(100, Buffer.of(byte));
+  }
+  t.strictSame(await roundTrip('a'.repeat(15), [trickling], { timeout: 600 }), { bytes: 15 });
+});
+
 t.test('a limiter that an endless generator feeds settles, and closes it', async (t) => {
   const run = async (...before) => {
     let isClosed = false;
