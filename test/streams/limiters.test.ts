@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { PassThrough, Readable, Transform, Writable } from 'node:stream';
+import { PassThrough, Readable, Stream, Transform, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { setImmediate as turn } from 'node:timers/promises';
 import { createGzip } from 'node:zlib';
@@ -168,4 +168,13 @@ t.test('limit passes on errors and refuses bad input', async (t) => {
   });
   t.throws(() => limit('abc'), { code: 'ERR_INVALID_ARG_TYPE', message: /^size must be/ });
   t.throws(() => limit(5, 5), { code: 'ERR_INVALID_ARG_TYPE', message: /^readable must be/ });
+});
+
+t.test('limit loses nothing that an old-style stream sends before it is read', async (t) => {
+  const old = Object.assign(new Stream(), { readable: true });
+  const limited = limit(old, 4);
+  old.emit('data', 'abc');
+  const reading = readAll(limited);
+  setImmediate(() => old.emit('data', 'defg'));
+  t.equal(String(await reading), 'abcd');
 });

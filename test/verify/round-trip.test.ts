@@ -250,6 +250,8 @@ t.test('a timeout names the stage where the data stopped', async (t) => {
       'stage 2 (Transform), which was given 5 bytes and the end of its input and has put out 5 bytes',
     ],
   );
+  const last = new Transform({ transform: (chunk, _, done) => done(null, chunk), flush() {} });
+  t.match(await stoppedAt('abc', [last]), [1, /given 3 bytes .* put out 3 bytes$/]);
   async function* sleeper(input) {
     for await (const chunk of input) yield await never.then(() => chunk);
   }
@@ -268,6 +270,7 @@ t.test('a timeout names the stage where the data stopped', async (t) => {
     await never;
   }
   t.strictSame(await stoppedAt(stalling, [new PassThrough()]), [undefined, 'the source']);
+  t.strictSame(await stoppedAt(stalling, [new TransformStream()]), [undefined, 'the source']);
   t.match(await stoppedAt(stalling, [stuck()]), [1, /given 1 byte and has/]);
   const adding = STAGES['a core Transform'](() => Buffer.alloc(200_000, 'a'));
   const trickle = async function* () {
