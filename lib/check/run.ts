@@ -1,5 +1,5 @@
 import type { Sandbox } from '#platform/sandbox';
-import { after, type Cancel, nextTurn } from '#platform/timers';
+import { after, type Cancel, nextTurn, turn } from '#platform/timers';
 import type { Buffer } from '#stream';
 import { formatCount, formatNumber } from '../options/show';
 import { Chain, type ChainListener } from '../streams/chain';
@@ -132,6 +132,8 @@ export class Run {
 
   /** 0 is one turn of the event loop. */
   sleep(ms: number): Promise<void> {
+    // A turn comes by itself, and this is the hot path: under async hooks, each promise is dear.
+    if (ms === 0 && !this.isOver) return turn();
     return this.#wait((wake) => {
       this.#ownWaits++;
       this.later(ms, () => (this.#ownWaits--, wake()));

@@ -7,7 +7,7 @@ import type { Subject } from '../subject';
 const UNITS = {
   singles: 3000,
   allPairs: 9000,
-  closePairs: 900,
+  closePairs: 560,
   fixed: 3000,
   crowds: 1000,
   random: 400,

@@ -39,3 +39,7 @@ function afterMessage(callback: () => void): Cancel {
 }
 
 export const nextTick: (callback: () => void) => void = queueMicrotask.bind(globalThis);
+
+export function turn(): Promise<void> {
+  return new Promise((resolve) => nextTurn(resolve));
+}

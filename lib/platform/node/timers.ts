@@ -28,7 +28,12 @@ export function after(ms: number, callback: () => void): Cancel {
 
 /** Calls back on the next turn of the event loop, once timers and I/O have had theirs. */
 export function nextTurn(callback: () => void): Cancel {
-  return whenDue(realScheduler.yield.call(scheduler), callback);
+  return whenDue(turn(), callback);
+}
+
+/** `nextTurn` as a promise. */
+export function turn(): Promise<void> {
+  return realScheduler.yield.call(scheduler);
 }
 
 /** Calls back once the running code is done, and before the events that a stream queues later. */
