@@ -13,7 +13,7 @@ export function costOf(plan: Plan): number {
 }
 
 /** A slowness is what each budget is divided by: 1, 4, 16, 64 and so on. */
-export function slownessByKind(waits: ReadonlySet<Wait>): number {
+export function slownessByKind(waits: ReadonlySet<Wait> = new Set()): number {
   return waits.has('timer') ? 16 : waits.has('io') ? 4 : 1;
 }
 

@@ -47,7 +47,7 @@ export async function play(
 
   const trouble = await run.start(async () => {
     if (reader !== 'late') run.output.resume();
-    else void run.quiet(LATE_START_MS).then(() => run.output.resume());
+    else void run.rest(LATE_START_MS).then(() => run.output.resume());
     for (const [index, bytes] of chunks.entries()) {
       if (run.isBlocked && (writer === 'immediate' || writer === 'drain')) await run.drained();
       const gap = waitFor(run, writer, index);

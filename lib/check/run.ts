@@ -10,6 +10,8 @@ import type { Finding } from './check';
 import { errorFinding, escapeFinding } from './findings';
 import { watchAfterEnd } from './stage-state';
 
+const IDLE_TURNS = 32;
+
 /** What a script may take over. */
 export type Hooks = Pick<ChainListener, 'link' | 'data' | 'fail'> & {
   done: () => void;
@@ -150,6 +152,17 @@ export class Run {
     await Promise.race([stall, until]);
     this.#ownWaits--;
     cancel();
+  }
+
+  /** As `quiet`, but stages that have started no timer and no I/O get only a few idle turns. */
+  async rest(ms: number): Promise<void> {
+    for (let idleTurns = 0; this.sandbox.waits?.size === 0 && !this.isOver;) {
+      const before = this.#progress();
+      await turn();
+      idleTurns = this.#progress() === before ? idleTurns + 1 : 0;
+      if (idleTurns === IDLE_TURNS) return;
+    }
+    await this.quiet(ms);
   }
 
   later(ms: number, callback: () => void): void {

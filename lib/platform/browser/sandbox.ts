@@ -24,7 +24,7 @@ export function openSandboxes(): Sandboxes {
   return {
     create(onEscape) {
       report = onEscape;
-      return { waits: new Set(), run: (work) => work(), abandon() {} };
+      return { run: (work) => work(), abandon() {} };
     },
     hasTimer: () => false,
     close() {

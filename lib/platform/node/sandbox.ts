@@ -8,7 +8,8 @@ import { nextTurn } from './timers';
 export type Wait = 'timer' | 'io';
 
 export interface Sandbox {
-  readonly waits: ReadonlySet<Wait>;
+  /** Undefined where the platform does not tell. */
+  readonly waits?: ReadonlySet<Wait>;
   /** Whatever `work` starts belongs to this sandbox. */
   run<T>(work: () => T): T;
   /** Says that its work was cut short, so that timers left running may not hold the process. */
