@@ -1,6 +1,6 @@
 import { free } from '#platform/memory';
 import { allocate, NO_BYTES } from '../sources/bytes';
-import { BULK_SIZE, type Chunk, CHUNK_SIZE, type Cursor, isPending } from '../sources/recipe';
+import { BULK_SIZE, type Chunk, type Cursor, isPending } from '../sources/recipe';
 
 /**
  * A computation that pauses for bytes. It yields a promise to wait for the source, and undefined
@@ -131,7 +131,7 @@ export class SourceTape extends Tape {
     if (!chunk) return;
     this.append(chunk);
     // By now the chunk before is either used up or copied.
-    if (this.#lastChunk.length >= CHUNK_SIZE) free(this.#lastChunk);
+    free(this.#lastChunk);
     this.#lastChunk = chunk;
   }
 }

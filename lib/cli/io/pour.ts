@@ -1,6 +1,7 @@
 import { type Duplex, type Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { isatty } from 'node:tty';
+import { free } from '#platform/memory';
 import { usageError } from '../failure';
 import { ignoreClosedPipe, STDOUT, writeAll } from './output';
 
@@ -21,7 +22,10 @@ export async function pour(
       } catch (error) {
         return done(error as Error);
       }
-      onProgress?.((bytes += chunk.length));
+      bytes += chunk.length;
+      onProgress?.(bytes);
+      // A source's chunks are ours alone, which those of a later stream may not be.
+      if (streams.length === 1) free(chunk);
       if (performance.now() < turnAt) return done();
       turnAt = performance.now() + TURN_MS;
       setImmediate(done);

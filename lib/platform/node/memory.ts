@@ -1,5 +1,8 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 
+/** Less is not worth the call, and may lie in Node's shared pool. */
+const MIN_FREED = 64 * 1024;
+
 let closedPort: MessagePort | undefined;
 
 /**
@@ -8,6 +11,7 @@ let closedPort: MessagePort | undefined;
  * port is dropped at once.
  */
 export function free(bytes: Uint8Array): void {
+  if (bytes.length < MIN_FREED) return;
   if (!closedPort) {
     closedPort = new MessageChannel().port1;
     closedPort.close();
