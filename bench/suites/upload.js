@@ -17,7 +17,7 @@ const TRANSFERS = {
   verified(size) {
     const data = fixture.random({ size, seed: 7 });
     return {
-      send: () => data.stream(),
+      send: () => data.stream({ highWaterMark: CHUNK }),
       receive: async (request) => (await verify(request, data)).bytes,
     };
   },
