@@ -233,7 +233,10 @@ export class Run {
     if (!links[0].isInputEnded) {
       return `after ${written}, write() gave false and no more input was ever asked for`;
     }
-    const index = links.findIndex((link) => !link.isDone);
+    const index = Math.max(
+      links.findIndex((link) => !link.isDone),
+      0,
+    );
     const never = links[index].isOutputEnded ? 'finished or closed' : 'ended its output';
     return `after ${written} and end(), ${this.nameOf(index)} never ${never}`;
   }
