@@ -1,6 +1,7 @@
 import { isDeepEqual } from '#platform/values';
 import { Buffer } from '#stream';
 import { hasMethod } from '../options/checks';
+import { tagOf } from '../platform/tag';
 
 const CUSTOM_INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
@@ -51,8 +52,4 @@ function copyOfBuiltIn(value: object, copies: Map<object, unknown>): unknown {
   const content = tag === 'Date' ? value : snapshot([...(value as Iterable<unknown>)], copies);
   const copy = new (value.constructor as new (content: unknown) => object)(content);
   return Object.assign(copy, value);
-}
-
-function tagOf(value: object): string {
-  return Object.prototype.toString.call(value).slice(8, -1);
 }

@@ -1,5 +1,6 @@
 import { isDeepEqual, renderValue } from '#platform/values';
 import { printable, quote, shorten } from '../options/show';
+import { tagOf } from '../platform/tag';
 
 type Fields = Record<string, unknown>;
 
@@ -35,7 +36,7 @@ export function describeDifference(expected: unknown, actual: unknown): string {
 }
 
 function hint([expected, actual]: unknown[], lookAlike: boolean): string {
-  if (kindOf(actual) === 'Uint8Array' && typeof expected !== 'object') {
+  if (tagOf(actual) === 'Uint8Array' && typeof expected !== 'object') {
     return ' (these are bytes: is the stream in object mode?)';
   }
   return lookAlike ? ' (they differ in class, in identity or in a part that is not shown)' : '';
@@ -46,8 +47,8 @@ function fieldOf(value: unknown, key: string): unknown {
 }
 
 function differingKey(expected: unknown, actual: unknown): string | undefined {
-  const kind = kindOf(expected);
-  if (kind !== kindOf(actual) || !['Object', 'Array'].includes(kind)) return undefined;
+  const kind = tagOf(expected);
+  if (kind !== tagOf(actual) || !['Object', 'Array'].includes(kind)) return undefined;
   const differs = (key: string): boolean =>
     !isDeepEqual(fieldOf(expected, key), fieldOf(actual, key));
   return (
@@ -57,16 +58,12 @@ function differingKey(expected: unknown, actual: unknown): string | undefined {
 
 /** Where to start showing two strings or typed arrays so that their first difference is in view. */
 function excerptStart(expected: unknown, actual: unknown): number {
-  const isSequence = typeof expected === 'string' || kindOf(expected).endsWith('Array');
-  if (!isSequence || kindOf(expected) !== kindOf(actual)) return 0;
+  const isSequence = typeof expected === 'string' || tagOf(expected).endsWith('Array');
+  if (!isSequence || tagOf(expected) !== tagOf(actual)) return 0;
   const [first, second] = [expected, actual] as ArrayLike<unknown>[];
   let at = 0;
   while (at < first.length && Object.is(first[at], second[at])) at++;
   return Math.max(0, at - CONTEXT);
-}
-
-function kindOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice('[object '.length, -1);
 }
 
 function stepTo(key: string): string {

@@ -1,3 +1,5 @@
+import { tagOf } from './tag';
+
 type Fields = Record<PropertyKey, unknown>;
 export type Equality = (first: unknown, second: unknown) => boolean;
 
@@ -28,11 +30,11 @@ export function deepEquality(
       if (Array.isArray(first) && Array.isArray(second)) {
         return first.length === second.length && areFieldsEqual(first, second);
       }
-      if (tagOf(first) === '[object Uint8Array]') {
+      if (tagOf(first) === 'Uint8Array') {
         const [bytes, other] = [first as Uint8Array, second as Uint8Array];
         return bytes.length === other.length && bytes.every((byte, at) => byte === other[at]);
       }
-      if (tagOf(first) === '[object Date]') return Object.is(Number(first), Number(second));
+      if (tagOf(first) === 'Date') return Object.is(Number(first), Number(second));
       return areInstancesEqual(first, second, areFieldsEqual);
     };
 
@@ -61,11 +63,12 @@ function isPlain(value: object): boolean {
 
 /** Ordinary objects of two classes that have one name. */
 function areNamesakes(first: object, second: object): boolean {
+  if (tagOf(first) !== 'Object') return false;
   const [one, other] = [first, second].map(
     (value) => Object.getPrototypeOf(value) as object | null,
   );
   const name = one?.constructor?.name;
-  if (!name || one === other || tagOf(first) !== '[object Object]') return false;
+  if (!name || one === other) return false;
   return name === other?.constructor?.name;
 }
 
@@ -75,8 +78,4 @@ function isEnumerable(value: object, key: PropertyKey): boolean {
 
 function keysOf(value: object): PropertyKey[] {
   return Reflect.ownKeys(value).filter((key) => isEnumerable(value, key));
-}
-
-function tagOf(value: object): string {
-  return Object.prototype.toString.call(value);
 }

@@ -1,4 +1,5 @@
 import { deepEquality, type Equality } from '../deep-equality';
+import { tagOf } from '../tag';
 
 export const isDeepEqual: Equality = deepEquality((first, second, areFieldsEqual) => {
   if (Object.getPrototypeOf(first) !== Object.getPrototypeOf(second)) return false;
@@ -59,10 +60,6 @@ function contentOf(value: object): unknown {
   if (textOf(value) !== `[object ${tag}]`) return [textOf(value), cause, errors];
   if (Symbol.iterator in value && !('next' in value)) return [...(value as Iterable<unknown>)];
   return Symbol();
-}
-
-function tagOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice(8, -1);
 }
 
 function textOf(value: unknown): string {
