@@ -1,4 +1,4 @@
-import { checkBoolean, checkOptions } from '../options/checks';
+import { validateBoolean, validateOptions } from '../options/validate';
 import { invalidType, invalidValue } from '../options/errors';
 import { formatCount } from '../options/show';
 import { Checker } from './checker';
@@ -25,8 +25,8 @@ export async function checkTransform(
   options: CheckTransformOptions,
 ): Promise<CheckResult> {
   checkFactory(makeStages);
-  const settings = checkOptions(options, [...SHARED_OPTIONS, 'expected', 'truncation']);
-  const truncation = checkBoolean('truncation', settings.truncation ?? false);
+  const settings = validateOptions(options, [...SHARED_OPTIONS, 'expected', 'truncation']);
+  const truncation = validateBoolean('truncation', settings.truncation ?? false);
   const input = await readSource('input', settings.input, MAX_INPUT_BYTES);
   const sample = { input, expected: await readExpected(settings.expected), share: 1 };
   return checkStages(makeStages, settings, sample, { isRoundTrip: false, truncation });
@@ -38,7 +38,7 @@ export async function checkRoundTrip(
   options?: CheckRoundTripOptions,
 ): Promise<CheckResult> {
   checkFactory(makeStages);
-  const settings = checkOptions(options, SHARED_OPTIONS);
+  const settings = validateOptions(options, SHARED_OPTIONS);
   const input =
     settings.input === undefined
       ? undefined

@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkNumber, MAX_DELAY_MS } from '../options/checks';
+import { validateChoice, validateInteger, validateNumber, MAX_DELAY_MS } from '../options/validate';
 import { invalidType, invalidValue } from '../options/errors';
 import type { Source } from '../sources/source';
 import { CHECK_NAMES, type CheckName } from './check';
@@ -46,13 +46,14 @@ export function parseShared(
   if ((only ?? CHECK_NAMES).every((name) => skip.includes(name))) {
     throw invalidValue(only ? 'only' : 'skip', only ?? skip, 'a list that leaves a check to run');
   }
-  checkInteger('seed', seed, 0, Number.MAX_SAFE_INTEGER);
+  validateInteger('seed', seed, 0, Number.MAX_SAFE_INTEGER);
   return {
     only,
     skip,
     replay,
     seed: replay?.input ? replay.seed : seed,
-    timeout: timeout === Infinity ? MAX_DELAY_MS : checkNumber('timeout', timeout, 1, MAX_DELAY_MS),
+    timeout:
+      timeout === Infinity ? MAX_DELAY_MS : validateNumber('timeout', timeout, 1, MAX_DELAY_MS),
   };
 }
 
@@ -71,6 +72,6 @@ function parseNames(option: string, names: unknown): CheckName[] {
   }
   return [names].flat().map((name: unknown) => {
     const typed = typeof name === 'string' ? name.trim().toLowerCase() : name;
-    return checkChoice(`each name in ${option}`, typed, CHECK_NAMES);
+    return validateChoice(`each name in ${option}`, typed, CHECK_NAMES);
   });
 }

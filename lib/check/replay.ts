@@ -1,5 +1,5 @@
 // A replay string, such as `v1:timing:4+1x3+23:writer=tick`. Users store them: v1 never changes.
-import { checkString } from '../options/checks';
+import { validateString } from '../options/validate';
 import { invalidValue } from '../options/errors';
 import { CHECK_NAMES, type CheckName } from './check';
 import {
@@ -55,7 +55,7 @@ export function parseReplay(replay: unknown): Replay {
   const refuse = (why: string): never => {
     throw invalidValue('replay', replay, `the replay string of a failure, but ${why}`);
   };
-  const text = checkString('replay', replay)
+  const text = validateString('replay', replay)
     .trim()
     .replace(/^(['"])(.*)\1$/, '$2');
   const [version, check, sizesText = '', ...fields] = text.split(':');

@@ -1,6 +1,6 @@
 import { openSandboxes } from '#platform/sandbox';
 import { after, type Cancel, now } from '#platform/timers';
-import { hasMethod } from '../options/checks';
+import { hasMethod } from '../options/validate';
 import { codedError, invalidValue } from '../options/errors';
 import { isPending } from '../sources/recipe';
 import { ignore, type Stage } from '../streams/port';

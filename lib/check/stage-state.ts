@@ -1,5 +1,5 @@
 // What a stage lets an outsider see of itself.
-import { hasMethod } from '../options/checks';
+import { hasMethod } from '../options/validate';
 import { ignore } from '../streams/port';
 import { type Mode, sizeOf } from './output';
 

@@ -1,5 +1,5 @@
 // Turns what people type into values.
-import { checkChoice, MAX_DELAY_MS } from '../options/checks';
+import { validateChoice, MAX_DELAY_MS } from '../options/validate';
 import { invalidValue } from '../options/errors';
 
 const WHOLE_NUMBER = /^(\d+(_\d+)*(e\d+)?|0x[\da-f]+)$/i;
@@ -42,5 +42,5 @@ export function parseDuration(name: string, text: string): number {
 }
 
 export function parseName<T extends string>(name: string, text: string, names: readonly T[]): T {
-  return checkChoice(name, text.trim().toLowerCase(), names);
+  return validateChoice(name, text.trim().toLowerCase(), names);
 }

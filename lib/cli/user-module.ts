@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isAsyncFunction, isGeneratorFunction } from 'node:util/types';
 import type { MakeStages, Stage } from '../index';
-import { hasMethod } from '../options/checks';
+import { hasMethod } from '../options/validate';
 import { quote, show } from '../options/show';
 import { attempt, describeError, EXIT, usageError } from './failure';
 import { complain, print } from './io/output';

@@ -1,7 +1,7 @@
 import type { ReadableOptions } from 'node:stream';
 import type { Fixture } from '../fixture/fixture';
 import { alpha, digits, random, repeat, zeros } from '../fixture/recipes';
-import { checkInteger, checkKeyword, checkOptions } from '../options/checks';
+import { validateInteger, validateKeyword, validateOptions } from '../options/validate';
 import { parsePositiveSize, type Size } from '../options/size';
 import { pregeneratedCursor } from '../sources/pregenerated';
 import { type Cursor, RECIPE } from '../sources/recipe';
@@ -39,11 +39,11 @@ export class RandStream extends CursorStream {
   readonly seed: number;
 
   constructor(options?: RandStreamOptions) {
-    const settings = checkOptions(options ?? undefined);
+    const settings = validateOptions(options ?? undefined);
     const { mode = 'random', defaultSize = 4096, seed = freshSeed(), ...readable } = settings;
     const names = Object.keys(MODES) as RandStreamMode[];
-    const open = MODES[checkKeyword('mode', mode === 0 ? '0' : mode, names)];
-    checkInteger('seed', seed, 0, Number.MAX_SAFE_INTEGER);
+    const open = MODES[validateKeyword('mode', mode === 0 ? '0' : mode, names)];
+    validateInteger('seed', seed, 0, Number.MAX_SAFE_INTEGER);
     super(
       () => open(seed),
       { ...(!readable.objectMode && { highWaterMark: HIGH_WATER_MARK }), ...readable },

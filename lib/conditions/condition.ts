@@ -1,7 +1,7 @@
 import type { Duplex as NodeDuplex } from 'node:stream';
 import { after, type Cancel, nextTick, nextTurn, now } from '#platform/timers';
 import { type Buffer, Duplex } from '#stream';
-import { MAX_DELAY_MS } from '../options/checks';
+import { MAX_DELAY_MS } from '../options/validate';
 import { endUpstreams } from '../streams/end-upstream';
 import type { NodeStream } from '../streams/node-stream';
 import { watchForStall } from '../streams/stall';

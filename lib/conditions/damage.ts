@@ -1,5 +1,5 @@
 import type { Buffer } from '#stream';
-import { checkChoice, checkOptions } from '../options/checks';
+import { validateChoice, validateOptions } from '../options/validate';
 import { invalidValue } from '../options/errors';
 import { formatNumber } from '../options/show';
 import { parsePositiveSize, parseSize, type Size } from '../options/size';
@@ -57,8 +57,8 @@ const SCRIPTS: Record<DamageKind, (input: Input, offset: number, length: number)
 
 /** Makes one fault, of a kind that `verify` reports. A stream too short for it fails. */
 export function damage(fault: Damage): Condition {
-  const options = checkOptions(fault, ['kind', 'offset', 'length']);
-  const kind = checkChoice('kind', options.kind, Object.keys(SCRIPTS) as DamageKind[]);
+  const options = validateOptions(fault, ['kind', 'offset', 'length']);
+  const kind = validateChoice('kind', options.kind, Object.keys(SCRIPTS) as DamageKind[]);
   const offset = parseSize('offset', options.offset ?? (kind === 'extra' ? 0 : undefined));
   const length = parsePositiveSize('length', options.length ?? 1);
   if (kind === 'repeated' && length > offset) {

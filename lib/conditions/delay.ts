@@ -1,5 +1,5 @@
 import { now } from '#platform/timers';
-import { checkNumber, checkOptions, MAX_DELAY_MS } from '../options/checks';
+import { validateNumber, validateOptions, MAX_DELAY_MS } from '../options/validate';
 import { invalidType } from '../options/errors';
 import { seededChoices } from '../random/choices';
 import { type Condition, ScriptedStream } from './condition';
@@ -32,18 +32,18 @@ function* holdEach(nextDelay: NextDelay): Script {
 
 function toNextDelay(ms: Delay): NextDelay {
   if (typeof ms === 'number') {
-    checkNumber('ms', ms, 0, MAX_DELAY_MS);
+    validateNumber('ms', ms, 0, MAX_DELAY_MS);
     return () => ms;
   }
   if (typeof ms === 'function') {
-    return (index, offset) => checkNumber('a delay', ms(index, offset), 0, MAX_DELAY_MS);
+    return (index, offset) => validateNumber('a delay', ms(index, offset), 0, MAX_DELAY_MS);
   }
   if (typeof ms !== 'object' || ms === null || Array.isArray(ms)) {
     throw invalidType('ms', ms, 'a number of milliseconds, a function or { min, max, seed }');
   }
-  const options = checkOptions(ms, ['min', 'max', 'seed']);
-  const min = checkNumber('min', options.min ?? 0, 0, MAX_DELAY_MS);
-  const max = checkNumber('max', options.max, min, MAX_DELAY_MS);
+  const options = validateOptions(ms, ['min', 'max', 'seed']);
+  const min = validateNumber('min', options.min ?? 0, 0, MAX_DELAY_MS);
+  const max = validateNumber('max', options.max, min, MAX_DELAY_MS);
   const choices = seededChoices(options.seed);
   return () => choices.real(min, max);
 }

@@ -1,5 +1,5 @@
 import { Buffer } from '#stream';
-import { checkOptions, hasMethod } from '../options/checks';
+import { validateOptions, hasMethod } from '../options/validate';
 import { invalidType, invalidValue } from '../options/errors';
 import { formatNumber } from '../options/show';
 import { parsePositiveSize, parseSize, type Size } from '../options/size';
@@ -104,7 +104,7 @@ function follow(sizes: Iterable<Size>): NextSize {
 }
 
 function draw(range: SizeRange): NextSize {
-  const options = checkOptions(range, ['min', 'max', 'seed']);
+  const options = validateOptions(range, ['min', 'max', 'seed']);
   const min = parseSize('min', options.min ?? 1);
   const max = parsePositiveSize('max', options.max);
   if (max < min) throw invalidValue('max', options.max, `at least min, ${formatNumber(min)}`);

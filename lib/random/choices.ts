@@ -1,5 +1,5 @@
 import { Random } from '@offirmo/random';
-import { checkInteger } from '../options/checks';
+import { validateInteger } from '../options/validate';
 
 /** Unbiased choices that a seed repeats. */
 export interface Choices {
@@ -11,7 +11,7 @@ export interface Choices {
 }
 
 export function seededChoices(seed: number = 0): Choices {
-  checkInteger('seed', seed, 0, Number.MAX_SAFE_INTEGER);
+  validateInteger('seed', seed, 0, Number.MAX_SAFE_INTEGER);
   const engine = Random.engines.mt19937().seedWithArray([seed | 0, Math.floor(seed / 2 ** 32)]);
   return {
     integer: (min, max) => Random.integer(min, max)(engine),

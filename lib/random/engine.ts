@@ -1,4 +1,4 @@
-import { checkOptions } from '../options/checks';
+import { validateOptions } from '../options/validate';
 import { describe, type Described, withConstants, withFactory } from './properties';
 import { type State, type StateFormat, type StateOptions, StateStore } from './state-store';
 
@@ -34,7 +34,7 @@ export function defineEngine<Words extends State>(
   algorithm: Algorithm<Words>,
 ): EngineWithFactory<Words> {
   function factory(options?: EngineOptions<Words>): Engine<Words> {
-    const store = new StateStore(algorithm, checkOptions(options));
+    const store = new StateStore(algorithm, validateOptions(options));
     const { integer, normalized } = algorithm.bind(store);
     const finish = (draw: () => number, MIN: number, MAX: number): NormalizedEngine<Words> =>
       withConstants(describe<() => number, Words>(draw, { name: algorithm.name, owner: store }), {

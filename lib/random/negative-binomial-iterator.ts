@@ -1,6 +1,6 @@
-import { checkOptions } from '../options/checks';
+import { validateOptions } from '../options/validate';
 import { invalidType } from '../options/errors';
-import { checkCountOrEndless } from './checks';
+import { validateCountOrEndless } from './validate';
 import { negativeBinomial, OPEN_UNIT_RANGE } from './negative-binomial';
 import { type Stateful, withConstants, withState } from './properties';
 import type { DistributionOptions } from './uniform-source';
@@ -26,8 +26,8 @@ export function negativeBinomialIterator(
 ): NegativeBinomialIterator {
   // A TypeError, as in stdlib's iterator. Its factory throws a RangeError for these.
   if (p < 0 || p > 1) throw invalidType('p', p, OPEN_UNIT_RANGE);
-  const settings = { ...checkOptions(options) };
-  let left = checkCountOrEndless('iter', settings.iter);
+  const settings = { ...validateOptions(options) };
+  let left = validateCountOrEndless('iter', settings.iter);
   const draw = negativeBinomial.factory(r, p, settings);
   if (settings.copy !== false) settings.state = draw.state ?? undefined;
 

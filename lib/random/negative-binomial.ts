@@ -1,4 +1,4 @@
-import { checkOptions } from '../options/checks';
+import { validateOptions } from '../options/validate';
 import { invalidType, invalidValue } from '../options/errors';
 import { drawGamma } from './gamma';
 import { drawPoisson } from './poisson';
@@ -28,7 +28,7 @@ function factory(
 ): NegativeBinomial<Fixed, Uint32Array | null>;
 function factory(...args: unknown[]): NegativeBinomial<Free, Uint32Array | null> {
   const params = args.length > 1 ? checkParameters(args[0], args[1]) : undefined;
-  const source = uniformSource(checkOptions(args[params ? 2 : 0] as DistributionOptions));
+  const source = uniformSource(validateOptions(args[params ? 2 : 0] as DistributionOptions));
   const { uniform, engine } = source;
   const normal = ziggurat(source);
 

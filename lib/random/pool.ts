@@ -1,6 +1,6 @@
 import { invalidValue } from '../options/errors';
-import { typedArrayName } from './checks';
-import { checkSampleSize, type SampleOptions } from './sample-options';
+import { typedArrayName } from './validate';
+import { validateSampleSize, type SampleOptions } from './sample-options';
 import { pickEvenly, shuffle } from './unweighted';
 import { aliasSampler, depletingSampler, type Weights } from './weighted';
 
@@ -21,7 +21,7 @@ export class Pool<Item> {
   }
 
   draw({ size = this.size, probs, replace = true, mutate = false }: SampleOptions): Item[] {
-    checkSampleSize(size, this.size, replace, 'the number of elements left');
+    validateSampleSize(size, this.size, replace, 'the number of elements left');
     if (probs) return this.#drawWeighted(size, this.#weightsOf(probs), replace, mutate);
     return replace ? this.#drawEvenly(size) : this.#deal(size, mutate);
   }
@@ -41,7 +41,7 @@ export class Pool<Item> {
   #drawWeighted(size: number, weights: Weights, replace: boolean, mutate: boolean): Item[] {
     let possible = 0;
     for (let i = 0; i < weights.length; i++) if (weights[i] > 0) possible++;
-    checkSampleSize(size, possible, replace, 'the number of elements that have a chance');
+    validateSampleSize(size, possible, replace, 'the number of elements that have a chance');
     const nextIndex = (replace ? aliasSampler : depletingSampler)(weights, this.#uniform);
     const taken = mutate && !replace ? new Set<number>() : undefined;
     const drawn = new Array<Item>(size);

@@ -1,4 +1,4 @@
-import { typedArrayName } from './checks';
+import { typedArrayName } from './validate';
 import type { State } from './state-store';
 
 /** What a generator tells about its state. All are null where a `prng` option supplies it. */

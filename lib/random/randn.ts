@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions } from '../options/checks';
+import { validateChoice, validateOptions } from '../options/validate';
 import { boxMuller } from './box-muller';
 import { describe, type Described, withConstants, withFactory } from './properties';
 import { type DistributionOptions, uniformSource } from './uniform-source';
@@ -20,8 +20,8 @@ export interface Randn<Words extends Uint32Array | null = Uint32Array> extends D
 function factory(options?: RandnOptions & { prng?: undefined }): Randn;
 function factory(options?: RandnOptions): Randn<Uint32Array | null>;
 function factory(options?: RandnOptions): Randn<Uint32Array | null> {
-  const { name = 'improved-ziggurat', ...rest } = checkOptions(options);
-  checkChoice('name', name, METHODS);
+  const { name = 'improved-ziggurat', ...rest } = validateOptions(options);
+  validateChoice('name', name, METHODS);
   const source = uniformSource(rest);
   const pairs = name === 'box-muller' ? boxMuller(source) : undefined;
   const draw = describe<() => number, Uint32Array | null>(pairs?.draw ?? ziggurat(source), {

@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions } from '../options/checks';
+import { validateChoice, validateOptions } from '../options/validate';
 import type { Engine, EngineOptions, NormalizedEngine } from './engine';
 import { minstd, minstdShuffle } from './minstd';
 import { mt19937 } from './mt19937';
@@ -18,8 +18,8 @@ export interface Randu extends NormalizedEngine {
 }
 
 function factory(options?: RanduOptions): Randu {
-  const { name = 'mt19937', ...rest } = checkOptions(options);
-  checkChoice('name', name, Object.keys(ENGINES));
+  const { name = 'mt19937', ...rest } = validateOptions(options);
+  validateChoice('name', name, Object.keys(ENGINES));
   // The engine checks that the state is of its own type.
   const engine = (ENGINES[name].factory as (options: EngineOptions) => Engine)(engineOptions(rest));
   const { normalized } = engine;

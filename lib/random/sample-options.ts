@@ -1,6 +1,6 @@
-import { checkBoolean, checkOptions } from '../options/checks';
+import { validateBoolean, validateOptions } from '../options/validate';
 import { invalidType, invalidValue } from '../options/errors';
-import { checkCount, isArrayLike } from './checks';
+import { validateCount, isArrayLike } from './validate';
 
 export interface SampleOptions {
   /** How many elements to draw. As many as there are, by default. */
@@ -21,17 +21,17 @@ export function sampleOptions(
   defaults: SampleOptions = {},
 ): SampleOptions {
   if (options === undefined) return defaults;
-  const { size, probs, replace, mutate } = checkOptions(options);
+  const { size, probs, replace, mutate } = validateOptions(options);
   return {
-    size: size === undefined ? defaults.size : checkCount('size', size),
+    size: size === undefined ? defaults.size : validateCount('size', size),
     probs: probs === undefined ? defaults.probs : checkProbabilities(probs),
-    replace: replace === undefined ? defaults.replace : checkBoolean('replace', replace),
-    mutate: mutate === undefined ? defaults.mutate : checkBoolean('mutate', mutate),
+    replace: replace === undefined ? defaults.replace : validateBoolean('replace', replace),
+    mutate: mutate === undefined ? defaults.mutate : validateBoolean('mutate', mutate),
   };
 }
 
 /** With replacement, one element is enough for any size. `meaning` says what `available` counts. */
-export function checkSampleSize(
+export function validateSampleSize(
   size: number,
   available: number,
   replace: boolean,

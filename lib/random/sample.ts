@@ -1,10 +1,10 @@
 import { invalidType } from '../options/errors';
-import { isArrayLike } from './checks';
+import { isArrayLike } from './validate';
 import type { Engine } from './engine';
 import { mt19937 } from './mt19937';
 import { Pool } from './pool';
 import { withConstants, withFactory } from './properties';
-import { checkSampleSize, type SampleOptions, sampleOptions } from './sample-options';
+import { validateSampleSize, type SampleOptions, sampleOptions } from './sample-options';
 import type { Seed } from './seed';
 import { pickEvenly, shuffle } from './unweighted';
 
@@ -48,7 +48,7 @@ function drawOnce(
   uniform: () => number,
 ): unknown[] {
   const { size = items.length, probs, replace = true } = options;
-  checkSampleSize(size, items.length, replace, 'the number of elements');
+  validateSampleSize(size, items.length, replace, 'the number of elements');
   if (probs) return new Pool(items, uniform).draw(options);
   if (replace) return pickEvenly(items, size, uniform);
   return shuffle(toArray(items), uniform).slice(0, size);

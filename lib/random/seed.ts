@@ -1,6 +1,6 @@
 import { invalidType, invalidValue } from '../options/errors';
 import { formatNumber } from '../options/show';
-import { isArrayLike } from './checks';
+import { isArrayLike } from './validate';
 
 /** A positive integer, or a list of 32-bit integers. */
 export type Seed = number | ArrayLike<number>;

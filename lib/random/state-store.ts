@@ -1,8 +1,8 @@
 // A state has stdlib's layout: the version, the number of sections, and then each section as its
 // length followed by its words. The last section is the seed.
-import { checkBoolean } from '../options/checks';
+import { validateBoolean } from '../options/validate';
 import { invalidType, invalidValue } from '../options/errors';
-import { typedArrayName } from './checks';
+import { typedArrayName } from './validate';
 import { type Seed, type SeedRules, seedWords } from './seed';
 
 export type State = Uint32Array | Int32Array;
@@ -43,7 +43,7 @@ export class StateStore<Words extends State> {
   constructor(format: StateFormat<Words>, { seed, state, copy = true }: StateOptions<Words>) {
     this.#format = format;
     this.#seedStart = format.sections.reduce((at, length) => at + length + 1, FIRST_WORD);
-    this.#copies = checkBoolean('copy', copy);
+    this.#copies = validateBoolean('copy', copy);
     this.words = state === undefined ? this.#seeded(seed) : this.#adopt(this.#check(state));
   }
 

@@ -1,4 +1,4 @@
-import { checkBoolean, checkFunction } from '../options/checks';
+import { validateBoolean, validateFunction } from '../options/validate';
 import type { Engine, EngineOptions } from './engine';
 import { mt19937 } from './mt19937';
 import type { State } from './state-store';
@@ -20,13 +20,13 @@ export function engineOptions<Words extends State>({
   state,
   copy = true,
 }: EngineOptions<Words>): EngineOptions<Words> {
-  checkBoolean('copy', copy);
+  validateBoolean('copy', copy);
   return state === undefined ? { seed } : { state, copy };
 }
 
 export function uniformSource(options: DistributionOptions): UniformSource {
   const forEngine = engineOptions(options);
-  if (options.prng !== undefined) return { uniform: checkFunction('prng', options.prng) };
+  if (options.prng !== undefined) return { uniform: validateFunction('prng', options.prng) };
   const engine = mt19937.factory(forEngine);
   return { uniform: engine.normalized, engine };
 }

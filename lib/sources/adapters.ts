@@ -1,6 +1,6 @@
 // The PRNG adapters. Each gives a plain generator function. When they are composed, the result is
 // also known as a recipe, and streams then fill whole blocks instead of running the generator.
-import { checkFunction } from '../options/checks';
+import { validateFunction } from '../options/validate';
 import { invalidValue } from '../options/errors';
 import { parseSizeOrEndless, type Size } from '../options/size';
 import { described, describeFunction } from './describe';
@@ -32,7 +32,7 @@ export function IntegerGenerator(seed = 0): ReplayableGenerator<number> {
 
 /** The four bytes of each 32-bit integer, lowest first. */
 export function ByteGenerator(integerSource: SyncSource<number>): ReplayableGenerator<number> {
-  checkFunction('integerSource', integerSource);
+  validateFunction('integerSource', integerSource);
   function* bytes(options?: object): Generator<number, void, undefined> {
     let index = 0;
     for (const integer of firstValues(integerSource, options, Infinity)) {
@@ -48,7 +48,7 @@ export function ByteGenerator(integerSource: SyncSource<number>): ReplayableGene
 
 /** The first `count` values. Each replay counts for itself. */
 export function LimitedGenerator<T>(source: SyncSource<T>, count: Size): ReplayableGenerator<T> {
-  checkFunction('source', source);
+  validateFunction('source', source);
   const limit = parseSizeOrEndless('count', count ?? null);
   const limited: ReplayableGenerator<T> = (options) => firstValues(source, options, limit);
   const known = knownValues.get(source);

@@ -1,5 +1,5 @@
 import { Random } from '@offirmo/random';
-import { checkFunction, checkInteger } from '../options/checks';
+import { validateFunction, validateInteger } from '../options/validate';
 import { blockCursor } from './blocks';
 import { allocate } from './bytes';
 import { describeFunction } from './describe';
@@ -11,7 +11,7 @@ export type Engine = () => number;
 
 /** A maker of Mersenne Twisters that give signed 32-bit values. */
 export function twisterMaker(seed: number): () => Engine {
-  checkInteger('seed', seed, -(2 ** 31), 2 ** 32 - 1);
+  validateInteger('seed', seed, -(2 ** 31), 2 ** 32 - 1);
   return () => Random.engines.mt19937().seed(seed);
 }
 
@@ -29,7 +29,7 @@ function engineCursor(makeEngine: () => Engine, bytes: WordFormat['bytes']): Cur
   let engine: Engine | undefined;
   let draws = 0;
   return blockCursor(bytes, 0, (length) => {
-    const draw = (engine ??= checkFunction('the result of makeEngine()', makeEngine()));
+    const draw = (engine ??= validateFunction('the result of makeEngine()', makeEngine()));
     const words = allocate(length);
     const view = new DataView(words.buffer, words.byteOffset, length);
     for (let at = 0; at < length; at += bytes) {

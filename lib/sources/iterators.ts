@@ -1,4 +1,4 @@
-import { hasMethod } from '../options/checks';
+import { hasMethod } from '../options/validate';
 import { invalidValue } from '../options/errors';
 
 export type AnyIterator<T = unknown> = Iterator<T> | AsyncIterator<T>;

@@ -1,4 +1,4 @@
-import { hasMethod } from '../options/checks';
+import { hasMethod } from '../options/validate';
 import { codedError, invalidType } from '../options/errors';
 import { show } from '../options/show';
 import { blockRecipeOf } from './adapters';

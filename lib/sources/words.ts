@@ -1,4 +1,4 @@
-import { checkChoice, checkKeyword } from '../options/checks';
+import { validateChoice, validateKeyword } from '../options/validate';
 import { codedError } from '../options/errors';
 import { show } from '../options/show';
 
@@ -13,8 +13,8 @@ export type WordFormat = Required<WordOptions>;
 
 export function parseWordFormat({ bytes = 1, endian = 'LE' }: WordOptions): WordFormat {
   return {
-    bytes: checkChoice('bytes', bytes, [1, 2, 4] as const),
-    endian: checkKeyword('endian', endian, ['LE', 'BE'] as const),
+    bytes: validateChoice('bytes', bytes, [1, 2, 4] as const),
+    endian: validateKeyword('endian', endian, ['LE', 'BE'] as const),
   };
 }
 

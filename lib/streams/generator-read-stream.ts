@@ -1,5 +1,5 @@
 import { Buffer } from '#stream';
-import { checkOptions } from '../options/checks';
+import { validateOptions } from '../options/validate';
 import { invalidValue } from '../options/errors';
 import { parsePositiveSize, type Size } from '../options/size';
 import { CHUNK_SIZE } from '../sources/recipe';
@@ -16,7 +16,7 @@ export interface GeneratorReadStreamOptions extends GeneratorStreamOptions {
 /** A Readable of one replay of a source. */
 export class GeneratorReadStream extends CursorStream {
   constructor(source: Source, options?: GeneratorReadStreamOptions) {
-    const settings = checkOptions(options ?? undefined);
+    const settings = validateOptions(options ?? undefined);
     const recipe = toRecipe(source, settings);
     const maxSize = settings.maxSize ?? Infinity;
     const encoding = settings.encoding ?? undefined;

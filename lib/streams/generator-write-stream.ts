@@ -1,6 +1,6 @@
 import { type Cancel, nextTick } from '#platform/timers';
 import { Writable } from '#stream';
-import { checkBoolean, checkFunction, checkOptions } from '../options/checks';
+import { validateBoolean, validateFunction, validateOptions } from '../options/validate';
 import { abortError } from '../options/errors';
 import { type Source, toRecipe } from '../sources/source';
 import { asStreamError } from './cursor-stream';
@@ -41,11 +41,11 @@ export class GeneratorWriteStream extends Writable {
     third?: VerdictCallback,
   ) {
     const [options, callback] = typeof second === 'function' ? [{}, second] : [second, third];
-    const settings = checkOptions<GeneratorWriteStreamOptions>(options ?? undefined);
+    const settings = validateOptions<GeneratorWriteStreamOptions>(options ?? undefined);
     const recipe = toRecipe(source, settings);
-    const all = checkBoolean('all', settings.all ?? false);
+    const all = validateBoolean('all', settings.all ?? false);
     const { highWaterMark, signal } = baseOptions(settings);
-    if (callback !== undefined) checkFunction('callback', callback);
+    if (callback !== undefined) validateFunction('callback', callback);
 
     // The base class would act on a signal that is already aborted before this one is ready.
     super({ highWaterMark, signal: signal?.aborted ? undefined : signal });

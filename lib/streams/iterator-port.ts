@@ -1,4 +1,4 @@
-import { hasMethod } from '../options/checks';
+import { hasMethod } from '../options/validate';
 import { abortError, invalidValue } from '../options/errors';
 import { type AnyIterator, isIterable, iteratorOf } from '../sources/iterators';
 import {

@@ -1,5 +1,5 @@
 // The adapter: opens anything readable, and any stage, as a port.
-import { hasMethod } from '../options/checks';
+import { hasMethod } from '../options/validate';
 import { codedError, invalidType } from '../options/errors';
 import { isBytes } from '../sources/bytes';
 import { isIterable, iteratorOf } from '../sources/iterators';

@@ -1,4 +1,4 @@
-import { checkSignal } from '../options/checks';
+import { validateSignal } from '../options/validate';
 import { parseSize, type Size } from '../options/size';
 import { BULK_SIZE } from '../sources/recipe';
 import type { WordOptions } from '../sources/words';
@@ -16,5 +16,8 @@ export function baseOptions({ highWaterMark = BULK_SIZE, signal }: GeneratorStre
   highWaterMark: number;
   signal: AbortSignal | undefined;
 } {
-  return { highWaterMark: parseSize('highWaterMark', highWaterMark), signal: checkSignal(signal) };
+  return {
+    highWaterMark: parseSize('highWaterMark', highWaterMark),
+    signal: validateSignal(signal),
+  };
 }

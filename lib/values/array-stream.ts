@@ -1,6 +1,6 @@
-import { checkOptions } from '../options/checks';
+import { validateOptions } from '../options/validate';
 import { invalidType } from '../options/errors';
-import { checkCountOrEndless, isArrayLike } from '../random/checks';
+import { validateCountOrEndless, isArrayLike } from '../random/validate';
 import { inputFrontEnd } from './front-end';
 import {
   type IterOption,
@@ -31,7 +31,7 @@ function walk(src: ArrayLike<unknown>, { dir = 1 }: ArrayStreamOptions): [number
 
 class ArrayStream extends ValueStream {
   constructor(src: ArrayLike<unknown>, options?: ArrayStreamOptions) {
-    const settings = checkOptions(options);
+    const settings = validateOptions(options);
     const [first, step] = walk(src, settings);
     let index = first - step;
     const next = (): unknown => ((index += step) >= 0 && index < src.length ? src[index] : END);
@@ -41,7 +41,7 @@ class ArrayStream extends ValueStream {
 
 class CircularArrayStream extends ValueStream {
   constructor(src: ArrayLike<unknown>, options?: CircularArrayStreamOptions) {
-    const settings = checkOptions(options);
+    const settings = validateOptions(options);
     const [first, step] = walk(src, settings);
     let index = first - step;
     const next = (): unknown => {
@@ -50,7 +50,7 @@ class CircularArrayStream extends ValueStream {
       if (index < 0 || index >= src.length) index = step === 1 ? 0 : src.length - 1;
       return src[index];
     };
-    const limit = checkCountOrEndless('iter', settings.iter);
+    const limit = validateCountOrEndless('iter', settings.iter);
     super({ next, limit, serialize: serializeOption(settings) }, settings);
   }
 }

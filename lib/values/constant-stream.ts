@@ -1,7 +1,7 @@
 import { Buffer } from '#stream';
-import { checkOptions } from '../options/checks';
+import { validateOptions } from '../options/validate';
 import { invalidType } from '../options/errors';
-import { checkCountOrEndless, typedArrayName } from '../random/checks';
+import { validateCountOrEndless, typedArrayName } from '../random/validate';
 import { frontEnd, inObjectMode, snapshot } from './front-end';
 import type { IterOption, ValueStreamOptions } from './options';
 import { ValueStream } from './value-stream';
@@ -12,8 +12,8 @@ const OPTION_NAMES = ['objectMode', 'encoding', 'highWaterMark', 'sep', 'iter'];
 
 class ConstantStream extends ValueStream {
   constructor(value: unknown, options?: ConstantStreamOptions) {
-    const settings = checkOptions(options);
-    const limit = checkCountOrEndless('iter', settings.iter);
+    const settings = validateOptions(options);
+    const limit = validateCountOrEndless('iter', settings.iter);
     const constant = settings.objectMode ? value : toBytes(value);
     super({ next: () => constant, serialize: (bytes) => bytes, limit }, settings);
   }

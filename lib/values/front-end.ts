@@ -1,16 +1,16 @@
 import { callable } from '../options/callable';
-import { checkOptions } from '../options/checks';
+import { validateOptions } from '../options/validate';
 import { withConstants } from '../random/properties';
 import type { BufferingOptions } from './options';
 
 /** A copy of `options` with object mode on. */
 export function inObjectMode<Options extends BufferingOptions>(options?: Options): Options {
-  return { ...checkOptions(options), objectMode: true } as Options;
+  return { ...validateOptions(options), objectMode: true } as Options;
 }
 
 /** A copy of `options`, so that later changes to them do not reach a factory. */
 export function snapshot<Options extends object>(options?: Options): Options {
-  return { ...checkOptions(options) } as Options;
+  return { ...validateOptions(options) } as Options;
 }
 
 /** A stream class as stdlib exports one: `new` is optional, and it has its helpers. */

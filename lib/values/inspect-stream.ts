@@ -1,5 +1,10 @@
 import { Writable } from '#stream';
-import { checkBoolean, checkFunction, checkOptions, checkString } from '../options/checks';
+import {
+  validateBoolean,
+  validateFunction,
+  validateOptions,
+  validateString,
+} from '../options/validate';
 import { frontEnd, inObjectMode, snapshot } from './front-end';
 import { type BufferingOptions, bufferingOptions } from './options';
 
@@ -26,13 +31,13 @@ class InspectStream extends Writable {
 
   constructor(...args: Arguments) {
     const [options, inspect] = withOptions(args);
-    const { decodeStrings = true, defaultEncoding = 'utf8', ...rest } = checkOptions(options);
+    const { decodeStrings = true, defaultEncoding = 'utf8', ...rest } = validateOptions(options);
     super({
       ...bufferingOptions(rest),
-      decodeStrings: checkBoolean('decodeStrings', decodeStrings),
-      defaultEncoding: checkString('defaultEncoding', defaultEncoding) as BufferEncoding,
+      decodeStrings: validateBoolean('decodeStrings', decodeStrings),
+      defaultEncoding: validateString('defaultEncoding', defaultEncoding) as BufferEncoding,
     });
-    this.#inspect = checkFunction('the callback', inspect);
+    this.#inspect = validateFunction('the callback', inspect);
   }
 
   override _write(chunk: unknown, _encoding: string, callback: (error?: Error) => void): void {

@@ -1,4 +1,4 @@
-import { hasMethod } from '../options/checks';
+import { hasMethod } from '../options/validate';
 import { invalidType } from '../options/errors';
 import { type AnyIterable, type AnyIterator, isIterable, iteratorOf } from '../sources/iterators';
 import { type NodeStream, releaseNodeStream } from '../streams/node-stream';

@@ -1,4 +1,4 @@
-import { checkOptions } from '../options/checks';
+import { validateOptions } from '../options/validate';
 import { inputFrontEnd } from './front-end';
 import { IteratorSource, type Values } from './iterator-source';
 import { type SerializeOption, serializeOption, type ValueStreamOptions } from './options';
@@ -8,7 +8,7 @@ export interface IteratorStreamOptions extends ValueStreamOptions, SerializeOpti
 
 class IteratorStream extends ValueStream {
   constructor(iterator: Values, options?: IteratorStreamOptions) {
-    const settings = checkOptions(options);
+    const settings = validateOptions(options);
     const serialize = serializeOption(settings);
     // As in stdlib, a value that comes with `done` is streamed as text, but not in object mode.
     const source = new IteratorSource('iterator', iterator, {

@@ -1,4 +1,4 @@
-import { checkBoolean, checkFunction, checkString } from '../options/checks';
+import { validateBoolean, validateFunction, validateString } from '../options/validate';
 import { invalidType } from '../options/errors';
 
 export interface BufferingOptions {
@@ -31,7 +31,7 @@ export function bufferingOptions({
   objectMode = false,
   highWaterMark,
 }: BufferingOptions): BufferingOptions {
-  checkBoolean('objectMode', objectMode);
+  validateBoolean('objectMode', objectMode);
   if (highWaterMark === undefined) return { objectMode };
   if (typeof highWaterMark !== 'number' || !(highWaterMark >= 0)) {
     throw invalidType('highWaterMark', highWaterMark, 'a number from 0 up');
@@ -43,11 +43,11 @@ export function bufferingOptions({
 
 export function encodingOption({ encoding }: ValueStreamOptions): BufferEncoding | undefined {
   if (encoding === undefined || encoding === null) return undefined;
-  return checkString('encoding', encoding) as BufferEncoding;
+  return validateString('encoding', encoding) as BufferEncoding;
 }
 
 export function serializeOption({ serialize }: SerializeOption): Serialize {
-  return serialize === undefined ? toJson : checkFunction('serialize', serialize);
+  return serialize === undefined ? toJson : validateFunction('serialize', serialize);
 }
 
 // For a finite number both ways give the same text. Each is twice as fast at one kind of number.

@@ -1,7 +1,7 @@
 import { type Cancel, nextTurn } from '#platform/timers';
 import type { Readable } from '#stream';
 import { invalidType } from '../options/errors';
-import { typedArrayName } from '../random/checks';
+import { typedArrayName } from '../random/validate';
 import { ByteBatch } from './byte-batch';
 import { END, type ValueSource, WAIT } from './source';
 

@@ -1,5 +1,5 @@
-import { checkBoolean, checkOptions } from '../options/checks';
-import { checkCountOrEndless } from '../random/checks';
+import { validateBoolean, validateOptions } from '../options/validate';
+import { validateCountOrEndless } from '../random/validate';
 import type { EngineOptions } from '../random/engine';
 import { minstdShuffle } from '../random/minstd';
 import { type Stateful, type StateOwner, withConstants, withState } from '../random/properties';
@@ -52,9 +52,9 @@ function randomFrontEnd<Options extends RandomStreamOptions, Words extends State
     readonly #draw: Draw<Words>;
 
     constructor(options?: Options) {
-      const settings = checkOptions(options) as Options;
-      const limit = checkCountOrEndless('iter', settings.iter);
-      const every = checkCountOrEndless('siter', settings.siter, 1);
+      const settings = validateOptions(options) as Options;
+      const limit = validateCountOrEndless('iter', settings.iter);
+      const every = validateCountOrEndless('siter', settings.siter, 1);
       const draw = makeDraw(settings);
       const checkpoint = { every, reached: () => this.emit('state', draw.state) };
       super({ next: draw, serialize: numberToText, limit, checkpoint }, settings);
@@ -82,6 +82,6 @@ export const randnStream = randomFrontEnd<RandnStreamOptions, Uint32Array | null
 export const minstdShuffleStream = randomFrontEnd<MinstdShuffleStreamOptions, Int32Array>(
   ({ normalized = false, ...options }) => {
     const engine = minstdShuffle.factory(options);
-    return checkBoolean('normalized', normalized) ? engine.normalized : engine;
+    return validateBoolean('normalized', normalized) ? engine.normalized : engine;
   },
 );

@@ -1,5 +1,5 @@
 import { Readable } from '#stream';
-import { checkString } from '../options/checks';
+import { validateString } from '../options/validate';
 import { bufferingOptions, encodingOption, type ValueStreamOptions } from './options';
 import { Pump } from './pump';
 import type { ValueSource } from './source';
@@ -12,7 +12,7 @@ export class ValueStream extends Readable {
   constructor(source: ValueSource, options: ValueStreamOptions) {
     super({ ...bufferingOptions(options), encoding: encodingOption(options) });
     const { sep = '\n' } = options;
-    this.#pump = new Pump(this, source, checkString('sep', sep));
+    this.#pump = new Pump(this, source, validateString('sep', sep));
     this.#close = source.close;
   }
 

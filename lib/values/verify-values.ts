@@ -1,6 +1,6 @@
 import { isDeepEqual } from '#platform/values';
 import { ValueMismatchError } from '../mismatch/value-mismatch';
-import { checkFunction, checkOptions, checkSignal } from '../options/checks';
+import { validateFunction, validateOptions, validateSignal } from '../options/validate';
 import { abortError, invalidValue } from '../options/errors';
 import { openReadable } from '../streams/open';
 import { type AnyReadable, ignore, type OutputPort } from '../streams/port';
@@ -22,9 +22,9 @@ export async function verifyValues(
   expected: Values | (() => Values),
   options?: VerifyValuesOptions,
 ): Promise<{ values: number }> {
-  const { signal, onProgress = ignore } = checkOptions(options, ['signal', 'onProgress']);
-  checkSignal(signal);
-  checkFunction('onProgress', onProgress);
+  const { signal, onProgress = ignore } = validateOptions(options, ['signal', 'onProgress']);
+  validateSignal(signal);
+  validateFunction('onProgress', onProgress);
   const values = typeof expected === 'function' ? expected() : expected;
   if (values === readable && !Array.isArray(values)) {
     throw invalidValue('expected', values, 'another object than readable, as both are read');

@@ -1,4 +1,4 @@
-import { checkNumber, checkOptions, MAX_DELAY_MS } from '../options/checks';
+import { validateNumber, validateOptions, MAX_DELAY_MS } from '../options/validate';
 import { invalidType, invalidValue } from '../options/errors';
 import { CHUNK_SIZE, RECIPE } from '../sources/recipe';
 import { type Source, toRecipe } from '../sources/source';
@@ -21,9 +21,9 @@ export async function roundTrip(
   stages: readonly Stage[],
   options?: RoundTripOptions,
 ): Promise<VerifyResult> {
-  const settings = checkOptions(options, ['all', 'signal', 'onProgress', 'timeout']);
+  const settings = validateOptions(options, ['all', 'signal', 'onProgress', 'timeout']);
   const timeout = settings.timeout === Infinity ? undefined : settings.timeout;
-  if (timeout !== undefined) checkNumber('timeout', timeout, 1, MAX_DELAY_MS);
+  if (timeout !== undefined) validateNumber('timeout', timeout, 1, MAX_DELAY_MS);
   const recipe = toRecipe(source);
   checkStages(stages);
   // In the chunks that a stage would get from a file or a socket.

@@ -1,6 +1,6 @@
 import { after, type Cancel } from '#platform/timers';
 import { StreamMismatchError } from '../mismatch/mismatch-error';
-import { checkBoolean, checkFunction, checkSignal } from '../options/checks';
+import { validateBoolean, validateFunction, validateSignal } from '../options/validate';
 import { abortError } from '../options/errors';
 import type { Recipe } from '../sources/recipe';
 import { chunkBytes } from '../streams/chunks';
@@ -55,9 +55,9 @@ function judgeFeed(
   { all = false, signal, onProgress = ignore }: VerifyOptions,
   openFeed: OpenFeed,
 ): Promise<VerifyResult> {
-  checkBoolean('all', all);
-  checkSignal(signal);
-  checkFunction('onProgress', onProgress);
+  validateBoolean('all', all);
+  validateSignal(signal);
+  validateFunction('onProgress', onProgress);
 
   return new Promise((resolve, reject) => {
     let cancelWindDown: Cancel | undefined;

@@ -1,4 +1,4 @@
-import { checkOptions } from '../options/checks';
+import { validateOptions } from '../options/validate';
 import { type Source, toRecipe } from '../sources/source';
 import { openReadable } from '../streams/open';
 import type { AnyReadable } from '../streams/port';
@@ -13,7 +13,7 @@ export async function verify(
   source: Source,
   options?: VerifyOptions,
 ): Promise<VerifyResult> {
-  const settings = checkOptions(options, ['all', 'signal', 'onProgress']);
+  const settings = validateOptions(options, ['all', 'signal', 'onProgress']);
   const name = 'readable';
   return runVerification(toRecipe(source), settings, (listener) => ({
     ...openReadable(readable, name, listener),

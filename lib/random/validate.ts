@@ -2,14 +2,14 @@
 import { invalidType } from '../options/errors';
 
 /** An integer from `min` up. There is no upper limit: stdlib writes "no end" as 1e308. */
-export function checkCount(name: string, value: unknown, min = 0): number {
+export function validateCount(name: string, value: unknown, min = 0): number {
   if (Number.isInteger(value) && (value as number) >= min) return value as number;
   throw invalidType(name, value, `an integer from ${min} up`);
 }
 
-/** As `checkCount`, but a count that is left out or `Infinity` means no end. */
-export function checkCountOrEndless(name: string, value: unknown, min = 0): number {
-  return value === undefined || value === Infinity ? Infinity : checkCount(name, value, min);
+/** As `validateCount`, but a count that is left out or `Infinity` means no end. */
+export function validateCountOrEndless(name: string, value: unknown, min = 0): number {
+  return value === undefined || value === Infinity ? Infinity : validateCount(name, value, min);
 }
 
 /** Whether a value is an array, a typed array or another object with a `length`. */

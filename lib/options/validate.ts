@@ -5,7 +5,7 @@ import { formatNumber, show } from './show';
 export const MAX_DELAY_MS = 2 ** 31 - 1;
 
 /** Gives `{}` for undefined. With `known`, any other key is refused, which catches typing slips. */
-export function checkOptions<T extends object>(
+export function validateOptions<T extends object>(
   options: T | undefined,
   known?: readonly (keyof T & string)[],
 ): Partial<T> {
@@ -13,53 +13,53 @@ export function checkOptions<T extends object>(
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw invalidType('options', options, 'an object');
   }
-  if (known) for (const key of Object.keys(options)) checkChoice('an option name', key, known);
+  if (known) for (const key of Object.keys(options)) validateChoice('an option name', key, known);
   return options;
 }
 
-export function checkInteger(name: string, value: unknown, min: number, max: number): number {
+export function validateInteger(name: string, value: unknown, min: number, max: number): number {
   if (Number.isInteger(value) && isBetween(value, min, max)) return value;
   const fail = typeof value === 'number' ? invalidValue : invalidType;
   throw fail(name, value, `an integer from ${formatNumber(min)} to ${formatNumber(max)}`);
 }
 
-export function checkNumber(name: string, value: unknown, min: number, max: number): number {
+export function validateNumber(name: string, value: unknown, min: number, max: number): number {
   if (isBetween(value, min, max)) return value;
   const fail = typeof value === 'number' ? invalidValue : invalidType;
   throw fail(name, value, `a number from ${formatNumber(min)} to ${formatNumber(max)}`);
 }
 
-export function checkChoice<T>(name: string, value: unknown, choices: readonly T[]): T {
+export function validateChoice<T>(name: string, value: unknown, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;
   throw invalidValue(name, value, `one of ${choices.map(show).join(', ')}`);
 }
 
-/** As `checkChoice`, for a word that people type: letter case and spaces around it do not matter. */
-export function checkKeyword<T extends string>(
+/** As `validateChoice`, for a word that people type: letter case and spaces around it do not matter. */
+export function validateKeyword<T extends string>(
   name: string,
   value: unknown,
   words: readonly T[],
 ): T {
   const typed = typeof value === 'string' ? value.trim().toLowerCase() : undefined;
-  return words.find((word) => word.toLowerCase() === typed) ?? checkChoice(name, value, words);
+  return words.find((word) => word.toLowerCase() === typed) ?? validateChoice(name, value, words);
 }
 
-export function checkBoolean(name: string, value: unknown): boolean {
+export function validateBoolean(name: string, value: unknown): boolean {
   if (typeof value !== 'boolean') throw invalidType(name, value, 'true or false');
   return value;
 }
 
-export function checkString(name: string, value: unknown): string {
+export function validateString(name: string, value: unknown): string {
   if (typeof value !== 'string') throw invalidType(name, value, 'a string');
   return value;
 }
 
-export function checkFunction<T>(name: string, value: T): T {
+export function validateFunction<T>(name: string, value: T): T {
   if (typeof value !== 'function') throw invalidType(name, value, 'a function');
   return value;
 }
 
-export function checkSignal(signal: AbortSignal | undefined): AbortSignal | undefined {
+export function validateSignal(signal: AbortSignal | undefined): AbortSignal | undefined {
   if (signal === undefined || hasMethod(signal, 'addEventListener')) return signal;
   throw invalidType('signal', signal, 'an AbortSignal');
 }
