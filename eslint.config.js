@@ -10,10 +10,11 @@ const LAYERS = [
   ['random'],
   ['sources'],
   ['mismatch'],
+  ['ports'],
   ['streams'],
-  ['verify', 'conditions', 'values'],
+  ['verify', 'conditions', 'values', 'stages'],
   ['fixture'],
-  ['check', 'compat'],
+  ['check', 'net', 'compat'],
   ['cli'],
 ];
 
@@ -56,7 +57,7 @@ module.exports = [
   {
     // Everything else also runs in browsers.
     files: ['lib/**/*.ts'],
-    ignores: ['lib/cli/**', 'lib/platform/node/**', '**/*.d.ts'],
+    ignores: ['lib/cli/**', 'lib/net/**', 'lib/platform/node/**', '**/*.d.ts'],
     rules: {
       '@typescript-eslint/no-restricted-imports': [
         'error',

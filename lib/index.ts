@@ -20,7 +20,7 @@ export {
   type VerdictCallback,
 } from './streams/generator-write-stream';
 export { limit } from './streams/limit';
-export type { AnyReadable, Stage } from './streams/port';
+export type { AnyReadable, Stage } from './ports/port';
 export { StreamLimiter } from './streams/stream-limiter';
 export { roundTrip, type RoundTripOptions } from './verify/round-trip';
 export type { VerifyOptions, VerifyResult } from './verify/run';

@@ -5,7 +5,13 @@ const { buildSync } = require('esbuild');
 
 execSync('tsc --noCheck', { stdio: 'inherit' });
 buildSync({
-  entryPoints: ['test/mismatch/*.ts', 'test/streams/*.ts', 'test/verify/*.ts', 'test/values/*.ts'],
+  entryPoints: [
+    'test/mismatch/*.ts',
+    'test/ports/*.ts',
+    'test/streams/*.ts',
+    'test/verify/*.ts',
+    'test/values/*.ts',
+  ],
   outdir: 'built-tests',
   bundle: true,
   platform: 'node',

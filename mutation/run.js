@@ -16,8 +16,8 @@ const TESTS = {
     'mismatch/windows',
     'values/verify-values',
   ],
+  ports: ['ports/interrupt', 'streams/limiters', ...VERIFY_TESTS],
   streams: [
-    'streams/interrupt',
     'streams/generator-write-stream',
     'streams/limiters',
     'streams/generator-read-stream',

@@ -8,7 +8,7 @@ import { brief, describeDifference } from '../mismatch/value-difference';
 import { END, ValueMismatchError } from '../mismatch/value-mismatch';
 import { toRecipe } from '../sources/source';
 import { Judge } from '../streams/judge';
-import { ignore } from '../streams/port';
+import { ignore } from '../ports/port';
 import type { Finding } from './check';
 import { type Content, isJoinable } from './output';
 import { isText, showBytes } from './show-bytes';

@@ -3,7 +3,7 @@ import { after, type Cancel, now } from '#platform/timers';
 import { hasMethod } from '../options/validate';
 import { codedError, invalidValue } from '../options/errors';
 import { isPending } from '../sources/recipe';
-import { ignore, type Stage } from '../streams/port';
+import { ignore, type Stage } from '../ports/port';
 import type { Finding } from './check';
 import { errorFinding } from './findings';
 import { Run } from './run';

@@ -1,6 +1,6 @@
 // What a stage lets an outsider see of itself.
 import { hasMethod } from '../options/validate';
-import { ignore } from '../streams/port';
+import { ignore } from '../ports/port';
 import { type Mode, sizeOf } from './output';
 
 interface SideState {

@@ -1,7 +1,7 @@
 import { now } from '#platform/timers';
 import { Buffer } from '#stream';
 import { type Choices, seededChoices } from '../random/choices';
-import { ignore } from '../streams/port';
+import { ignore } from '../ports/port';
 import { slownessByClock, slownessByKind, within } from './budget';
 import type { CheckName, Finding } from './check';
 import { aimedCuts, evenParts, range, whole } from './cuts';

@@ -3,8 +3,8 @@ import { after, type Cancel, nextTick, nextTurn, now } from '#platform/timers';
 import { type Buffer, Duplex } from '#stream';
 import { MAX_DELAY_MS } from '../options/validate';
 import { endUpstreams } from '../streams/end-upstream';
-import type { NodeStream } from '../streams/node-stream';
-import { watchForStall } from '../streams/stall';
+import type { NodeStream } from '../ports/node-stream';
+import { watchForStall } from '../ports/stall';
 import type { Script } from './script';
 
 /** How long an error waits for a next stage that has stopped taking in what it was sent. */

@@ -1,5 +1,5 @@
 import { after, nextTurn } from '#platform/timers';
-import { hasEnded, listen, type NodeStream, releaseNodeStream } from './node-stream';
+import { hasEnded, listen, type NodeStream, releaseNodeStream } from '../ports/node-stream';
 
 /** How long input from a writer that cannot be told to stop is dropped, before the stream closes. */
 export const DISCARD_MS = 1000;

@@ -5,8 +5,8 @@ import { abortError } from '../options/errors';
 import { type Source, toRecipe } from '../sources/source';
 import { asStreamError } from './cursor-stream';
 import { Judge, STALL_MS } from './judge';
-import { type NodeStream, prematureClose, watchForFailure } from './node-stream';
-import { watchForStall } from './stall';
+import { type NodeStream, prematureClose, watchForFailure } from '../ports/node-stream';
+import { watchForStall } from '../ports/stall';
 import { baseOptions, type GeneratorStreamOptions } from './stream-options';
 
 export interface GeneratorWriteStreamOptions extends GeneratorStreamOptions {

@@ -3,8 +3,8 @@ import { Inspection } from '../mismatch/diagnose';
 import { StreamMismatchError } from '../mismatch/mismatch-error';
 import type { Steps } from '../mismatch/tape';
 import type { Recipe } from '../sources/recipe';
-import { ignore } from './port';
-import { watchForStall } from './stall';
+import { ignore } from '../ports/port';
+import { watchForStall } from '../ports/stall';
 
 /** How long a stream may pause after wrong bytes before the verdict is given without the rest. */
 export const STALL_MS = { first: 1000, all: 2000 };

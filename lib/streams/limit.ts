@@ -1,10 +1,10 @@
 import { Readable } from '#stream';
 import { parseSizeOrEndless, type Size } from '../options/size';
 import { copyOf } from '../sources/bytes';
-import { chunkBytes } from './chunks';
+import { chunkBytes } from '../ports/chunks';
 import { asStreamError } from './cursor-stream';
-import { openReadable } from './open';
-import type { AnyReadable } from './port';
+import { openReadable } from '../ports/open';
+import type { AnyReadable } from '../ports/port';
 
 /** A Readable of the first `size` bytes of anything readable, which is then released. */
 export function limit(readable: AnyReadable, size: Size): Readable {

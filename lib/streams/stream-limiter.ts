@@ -2,7 +2,7 @@ import { after, type Cancel, nextTick, nextTurn } from '#platform/timers';
 import { Transform } from '#stream';
 import { type Callable, callable } from '../options/callable';
 import { DISCARD_MS, endUpstreams } from './end-upstream';
-import type { NodeStream } from './node-stream';
+import type { NodeStream } from '../ports/node-stream';
 
 type Done = (error?: Error | null) => void;
 

@@ -1,8 +1,8 @@
 import { hasMethod } from '../options/validate';
 import { invalidType } from '../options/errors';
 import { type AnyIterable, type AnyIterator, isIterable, iteratorOf } from '../sources/iterators';
-import { type NodeStream, releaseNodeStream } from '../streams/node-stream';
-import { ignore } from '../streams/port';
+import { type NodeStream, releaseNodeStream } from '../ports/node-stream';
+import { ignore } from '../ports/port';
 import { END, WAIT } from './source';
 
 export type Values = AnyIterator | AnyIterable;

@@ -2,8 +2,8 @@ import { isDeepEqual } from '#platform/values';
 import { ValueMismatchError } from '../mismatch/value-mismatch';
 import { validateFunction, validateOptions, validateSignal } from '../options/validate';
 import { abortError, invalidValue } from '../options/errors';
-import { openReadable } from '../streams/open';
-import { type AnyReadable, ignore, type OutputPort } from '../streams/port';
+import { openReadable } from '../ports/open';
+import { type AnyReadable, ignore, type OutputPort } from '../ports/port';
 import { IteratorSource, type Values } from './iterator-source';
 import { END, WAIT } from './source';
 

@@ -3,9 +3,9 @@ import { StreamMismatchError } from '../mismatch/mismatch-error';
 import { validateBoolean, validateFunction, validateSignal } from '../options/validate';
 import { abortError } from '../options/errors';
 import type { Recipe } from '../sources/recipe';
-import { chunkBytes } from '../streams/chunks';
+import { chunkBytes } from '../ports/chunks';
 import { Judge } from '../streams/judge';
-import { ignore, type OutputListener } from '../streams/port';
+import { ignore, type OutputListener } from '../ports/port';
 
 export interface VerifyOptions {
   /** Go on after a fault, and list every one. */

@@ -2,11 +2,11 @@ import type { Cancel } from '#platform/timers';
 import { codedError } from '../options/errors';
 import { classNameOf, formatCount, formatNumber, printable, shorten } from '../options/show';
 import { toBuffer } from '../sources/bytes';
-import { Chain, type Link } from '../streams/chain';
-import { openReadable, openStage } from '../streams/open';
-import type { OutputListener, OutputPort } from '../streams/port';
-import { withRests } from '../streams/resting';
-import { watchForStall } from '../streams/stall';
+import { Chain, type Link } from '../ports/chain';
+import { openReadable, openStage } from '../ports/open';
+import type { OutputListener, OutputPort } from '../ports/port';
+import { withRests } from '../ports/resting';
+import { watchForStall } from '../ports/stall';
 import type { Feed } from './run';
 
 /** A readable that is piped through stages, and watched for a stall. */

@@ -1,7 +1,7 @@
 import { validateOptions } from '../options/validate';
 import { type Source, toRecipe } from '../sources/source';
-import { openReadable } from '../streams/open';
-import type { AnyReadable } from '../streams/port';
+import { openReadable } from '../ports/open';
+import type { AnyReadable } from '../ports/port';
 import { runVerification, type VerifyOptions, type VerifyResult } from './run';
 
 /**

@@ -1,6 +1,6 @@
 import { Duplex } from '#stream';
 import { codedError } from '../../options/errors';
-import { ignore } from '../../streams/port';
+import { ignore } from '../../ports/port';
 import { type Check, type Finding, noVerdict, type Verdict } from '../check';
 import { evenParts } from '../cuts';
 import { escapeFinding } from '../findings';

@@ -4,7 +4,7 @@ import { PassThrough as PassThrough2 } from 'readable-stream-2';
 import streamx from 'streamx';
 import t from 'tap';
 import through from 'through';
-import { openStage } from '../../dist/streams/open';
+import { openStage } from '../../dist/ports/open';
 
 const error = new Error('upstream');
 const deaf = { data() {}, end() {}, fail() {}, drain() {}, done() {} };
