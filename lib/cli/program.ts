@@ -2,7 +2,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
-import type { CheckOptions } from './commands/check';
 import type { ConstantOptions } from './commands/constant';
 import type { GenerateOptions } from './commands/generate';
 import type { NumbersOptions } from './commands/numbers';
@@ -11,6 +10,8 @@ import type { RoundtripOptions } from './commands/roundtrip';
 import type { VerifyOptions } from './commands/verify';
 import { EXIT, printableLines } from './failure';
 import { print, say } from './io/output';
+import { defineCheck } from './usage/check';
+import { examples } from './usage/shared';
 
 const FIXTURES = 'random (default), compressible, text, alpha, digits, zeros, repeat or mt19937';
 const SIZES = 'such as 64k, 10GB or 1.5GiB';
@@ -70,24 +71,7 @@ export async function runProgram(argv: string[]): Promise<number> {
       exitWith(await (await import('./commands/roundtrip.js')).roundtrip(commands, options));
     });
 
-  program
-    .command('check')
-    .description('look for stream bugs in a JavaScript transform')
-    .argument('<module>', 'a CommonJS or ES module whose default export makes the stages')
-    .option('--input <file>', 'one ordinary input, or - for standard input')
-    .option('--expected <file>', 'the right output (default: what one whole chunk gives)')
-    .option('--round-trip', 'the stages must give their input back; --input is then optional')
-    .option('--truncation', 'input that is cut short must give an error')
-    .option('--only <names>', 'run only these checks, with commas between', collect)
-    .option('--skip <names>', 'leave these checks out', collect)
-    .option('--seed <number>', 'picks the random cuts and inputs (default: 0)')
-    .option('--timeout <time>', 'how long a run may make no progress (default: 4s)')
-    .option('--replay <string>', 'make only the run of an earlier failure')
-    .option('--json', 'print { ok, checks, failures } on standard output')
-    .addHelpText('after', examples('check ./my-transform.js --input sample.csv'))
-    .action(async (file: string, options: CheckOptions) => {
-      exitWith(await (await import('./commands/check.js')).check(file, options));
-    });
+  defineCheck(program, exitWith);
 
   program
     .command('rand')
@@ -151,15 +135,6 @@ function withListOptions(command: Command): Command {
   return command
     .option('-n, --iter <count>', 'how many values (default: no end)')
     .option('--sep <text>', 'what goes between two values (default: a newline)');
-}
-
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
-}
-
-function examples(...lines: string[]): string {
-  const title = lines.length > 1 ? 'Examples' : 'Example';
-  return [`\n${title}:`, ...lines.map((line) => `  $ streamproof ${line}`)].join('\n');
 }
 
 /** Commander suggests nothing for `-size`. */
