@@ -2,9 +2,7 @@ export * from './check';
 export { RandStream, type RandStreamMode, type RandStreamOptions } from './compat/rand-stream';
 export { StreamGenerator } from './compat/stream-generator';
 export * from './conditions';
-export { fixture } from './fixture';
-export type { BlobOptions, FileOptions } from './fixture/blob';
-export type { Fixture, WriteFileOptions } from './fixture/fixture';
+export * from './fixture';
 export type { Excerpt, Fault, FaultKind } from './mismatch/fault';
 export { StreamMismatchError } from './mismatch/mismatch-error';
 export type { Size } from './options/size';
@@ -20,7 +18,8 @@ export {
   type VerdictCallback,
 } from './streams/generator-write-stream';
 export { limit } from './streams/limit';
-export type { AnyReadable, Stage } from './ports/port';
+export type { AnyReadable } from './ports/port';
+export type { Stage } from './ports/stage';
 export { StreamLimiter } from './streams/stream-limiter';
 export { roundTrip, type RoundTripOptions } from './verify/round-trip';
 export type { VerifyOptions, VerifyResult } from './verify/run';

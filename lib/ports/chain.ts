@@ -11,6 +11,8 @@ export interface ChainListener {
   /** No error is due from the stage at `index` any more. */
   done(index: number): void;
   fail(error: unknown, index: number): void;
+  /** A call into the stage at `index` threw. Without this, the error goes to `fail`. */
+  threw?(error: unknown, index: number): void;
 }
 
 /** A stage in a chain, and how far it has got. */
@@ -63,6 +65,7 @@ export class Chain {
         listener.done(index);
       },
       fail: (error) => listener.fail(error, index),
+      threw: (error) => listener[listener.threw ? 'threw' : 'fail']?.(error, index),
     });
     links.push({ port, isFull: false, isInputEnded: false, isOutputEnded: false, isDone: false });
   }

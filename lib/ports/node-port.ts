@@ -19,7 +19,7 @@ export interface NodeDuplex extends NodeStream {
 export function openNodeOutput(
   stream: NodeStream,
   name: string,
-  listener: OutputListener,
+  listener: OutputListener & Pick<StageListener, 'threw'>,
 ): OutputPort {
   let isPaused = true;
   let isEnded = false;
@@ -106,6 +106,7 @@ export function openNodeStage(
   const output = openNodeOutput(stream, name, {
     data: (chunk) => listener.data(chunk),
     fail: (error) => listener.fail(error),
+    threw: listener.threw && ((error) => listener.threw?.(error)),
     end() {
       listener.end();
       countEvent();
@@ -149,11 +150,15 @@ function destroyAndWatch(stream: NodeStream, error: Error | undefined): Promise<
   });
 }
 
-function guard<T>(listener: OutputListener, call: () => T): T | undefined {
+function guard<T>(
+  listener: OutputListener & Pick<StageListener, 'threw'>,
+  call: () => T,
+): T | undefined {
   try {
     return call();
   } catch (error) {
-    listener.fail(error);
+    if (listener.threw) listener.threw(error);
+    else listener.fail(error);
     return undefined;
   }
 }

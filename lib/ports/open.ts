@@ -17,6 +17,7 @@ import {
   type WebReadable,
 } from './port';
 import { withRests } from './resting';
+import { adapterOf, type StageContext } from './stage';
 import { isUsed, openWebOutput, openWebStage } from './web-port';
 
 const READABLES = 'a Node or Web stream, an iterable, a Response, a Blob or bytes';
@@ -39,14 +40,22 @@ export function openReadable(
 }
 
 /** Opens any stage. `name` is what error messages call it. */
-export function openStage(stage: unknown, name: string, listener: StageListener): StagePort {
+export function openStage(
+  stage: unknown,
+  name: string,
+  listener: StageListener,
+  context: StageContext = {},
+): StagePort {
   const [heard, silence] = silenceable<StageListener>({
     data: (chunk) => listener.data(chunk),
     end: () => listener.end(),
     fail: (error) => listener.fail(error),
     drain: () => listener.drain(),
     done: () => listener.done(),
+    threw: (error) => (listener.threw ? listener.threw(error) : listener.fail(error)),
   });
+  const adapter = adapterOf(stage);
+  if (adapter) return untilReleased(adapter.open(heard, name, context), silence);
   if (typeof stage === 'function') {
     return untilReleased(openGeneratorStage(stage as GeneratorStage, name, heard), silence);
   }
@@ -98,7 +107,8 @@ function alreadyUsed(name: string): Error {
 /** An object of methods, and the function that turns them all off. */
 function silenceable<T extends object>(methods: T): [T, () => void] {
   const silence = (): void => {
-    for (const key in methods) (methods as Record<string, unknown>)[key] = ignore;
+    const fields = methods as Record<string, unknown>;
+    for (const key in fields) if (typeof fields[key] === 'function') fields[key] = ignore;
   };
   return [methods, silence];
 }

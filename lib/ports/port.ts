@@ -37,9 +37,6 @@ export type AnyReadable =
   | ArrayBufferView
   | ArrayBuffer;
 
-/** A Node duplex, a `{ readable, writable }` pair of Web streams, or an async generator function. */
-export type Stage = NodeStyleDuplex | WebPair | GeneratorStage;
-
 /** Hears nothing while the port is being opened, and nothing after `release()`. */
 export interface OutputListener {
   /** May still be called after `pause()`. The chunk may be reused once this returns unpaused. */
@@ -54,6 +51,8 @@ export interface StageListener extends OutputListener {
   drain(): void;
   /** The output has ended and the stage has finished its work, so no error is due any more. */
   done(): void;
+  /** A call into the stage threw, as would crash a pipe. Without this, the error goes to `fail`. */
+  threw?(error: unknown): void;
 }
 
 /** Starts paused. */
@@ -65,7 +64,7 @@ export interface OutputPort {
 }
 
 export interface StagePort extends OutputPort {
-  /** Gives false to ask for a pause until `drain`. A throw in the stage goes to `fail`. */
+  /** Gives false to ask for a pause until `drain`. A throw in the stage goes to `threw`. */
   write(chunk: unknown): boolean;
   end(): void;
   /** How much written input still waits inside the stage, where it tells. */
@@ -75,6 +74,8 @@ export interface StagePort extends OutputPort {
    * gone. Resolves once it has stopped, which may need its output read. A throw is passed on.
    */
   interrupt(error?: Error): Promise<Reaction>;
+  /** For a stage that holds a process: resolves after `release()`, once nothing of it is left. */
+  readonly gone?: Promise<void>;
 }
 
 /** Whether an interrupted stage passed an error on. Some makes of stream need not tell. */

@@ -3,7 +3,7 @@ import { invalidType, invalidValue } from '../options/errors';
 import { CHUNK_SIZE, RECIPE } from '../sources/recipe';
 import { type Source, toRecipe } from '../sources/source';
 import { GeneratorReadStream } from '../streams/generator-read-stream';
-import type { Stage } from '../ports/port';
+import type { Stage } from '../ports/stage';
 import { runVerification, type VerifyOptions, type VerifyResult } from './run';
 import { StageFeed } from './stage-feed';
 
