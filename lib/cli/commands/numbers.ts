@@ -1,10 +1,11 @@
 // The commands randu and randn.
 import { optional, parseName, parseWholeNumber } from '../arguments';
 import { interruptible } from '../io/interrupt';
+import { checkWritable } from '../io/save';
 import { type Family, GENERATORS } from '../numbers/generators';
 import { type ListOptions, ListPrinter } from '../numbers/list-printer';
 import { Sequence } from '../numbers/sequence';
-import { checkWritable, loadSnapshot, saveSnapshot } from '../numbers/snapshot';
+import { loadSnapshot, saveSnapshot } from '../numbers/snapshot';
 
 export interface NumbersOptions extends ListOptions {
   name?: string;
@@ -24,7 +25,7 @@ export async function numbers(family: Family, options: NumbersOptions): Promise<
     state === undefined
       ? { state: generator.make({ seed }).state, skip: 0 }
       : await loadSnapshot(state, generator);
-  if (snapshot !== undefined) await checkWritable(snapshot);
+  if (snapshot !== undefined) await checkWritable('--snapshot', snapshot);
 
   const sequence = new Sequence(generator, start);
   await interruptible(async (signal) => {

@@ -5,14 +5,14 @@ import { type Fault, fixture, StreamMismatchError } from '../../index';
 import { describeFault } from '../../mismatch/wording';
 import { formatCount, quote } from '../../options/show';
 import { attempt } from '../failure';
+import type { ResultOptions } from '../io/json';
 import { complain, note } from '../io/output';
 
 const LISTED_ROW = '  then      ';
 
-export interface VerdictOptions {
+export interface VerdictOptions extends ResultOptions {
   all?: boolean;
   dump?: string;
-  json?: boolean;
 }
 
 /** What `--json` prints. */

@@ -1,22 +1,52 @@
+// The one way out of a command that gives a verdict: its exit code, `--json` and `--junit`.
 import { describeError, EXIT } from '../failure';
+import { junitReport, type Reportable } from './junit';
 import { print } from './output';
+import { checkWritable, saveFile } from './save';
+
+export interface ResultOptions {
+  json?: boolean;
+  junit?: string;
+  /** The running command, such as `streamproof verify`. The program sets it. */
+  command?: string;
+}
 
 /**
- * Runs work that fills in `result`, and gives the exit code. With `json`, the result is printed
- * once, however the work ends.
+ * Runs work that fills in `result`, and gives the exit code. The result is printed and saved once,
+ * however the work ends.
  */
-export async function withResult<Result extends { ok: boolean; error?: string }>(
-  { json }: { json?: boolean },
+export async function withResult<Result extends Reportable>(
+  options: ResultOptions,
   result: Result,
   work: (result: Result) => Promise<void>,
 ): Promise<number> {
+  const recorded = (step: () => Promise<void>): Promise<void> =>
+    step().catch((error: unknown) => {
+      Object.assign(result, { ok: false, error: describeError(error) });
+      throw error;
+    });
   try {
-    await work(result);
+    await recorded(() => withJunit(options, result, () => recorded(() => work(result))));
     return result.ok ? EXIT.pass : EXIT.fail;
-  } catch (error) {
-    Object.assign(result, { ok: false, error: describeError(error) });
-    throw error;
   } finally {
-    if (json) print(`${JSON.stringify(result)}\n`);
+    if (options.json) print(`${JSON.stringify(result)}\n`);
+  }
+}
+
+async function withJunit(
+  { junit, command = 'streamproof' }: ResultOptions,
+  result: Reportable,
+  work: () => Promise<void>,
+): Promise<void> {
+  if (junit === undefined) return work();
+  await checkWritable('--junit', junit);
+  const start = performance.now();
+  let isBroken = true;
+  try {
+    await work();
+    isBroken = false;
+  } finally {
+    const seconds = (performance.now() - start) / 1000;
+    await saveFile(junit, Buffer.from(junitReport(result, { command, seconds, isBroken })));
   }
 }

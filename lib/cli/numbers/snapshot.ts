@@ -1,10 +1,8 @@
 // Users store these files, so the format is frozen: see docs/cli.md.
-import { access, constants, stat } from 'node:fs/promises';
-import { dirname } from 'node:path';
-import { fixture } from '../../index';
 import { formatCount, quote } from '../../options/show';
-import { attempt, usageError } from '../failure';
+import { usageError } from '../failure';
 import { readWhole } from '../io/input';
+import { saveFile } from '../io/save';
 import { GENERATORS, type NumberGenerator } from './generators';
 import type { Place } from './sequence';
 
@@ -17,17 +15,7 @@ export async function saveSnapshot(file: string, { state, skip }: Place): Promis
   const words = Buffer.alloc(state.length * WORD);
   for (const [index, word] of state.entries()) words.writeUInt32LE(word >>> 0, index * WORD);
   const bytes = skip > 0 ? Buffer.concat([words, SKIP_ONE]) : words;
-  await attempt(`write ${quote(file)}`, () => fixture.from(bytes).writeFile(file));
-}
-
-/** Finds the usual mistakes before any number is printed that could not be resumed from. */
-export async function checkWritable(file: string): Promise<void> {
-  const existing = await stat(file).catch(() => undefined);
-  if (file === '' || existing?.isDirectory()) {
-    throw usageError(`--snapshot must name a file, and ${quote(file)} is not one`);
-  }
-  const target = existing ? file : dirname(file);
-  await attempt(`write ${quote(file)}`, () => access(target, constants.W_OK));
+  await saveFile(file, bytes);
 }
 
 export async function loadSnapshot(file: string, generator: NumberGenerator): Promise<Place> {
