@@ -1,12 +1,10 @@
 // Real time, whether a test installs fake timers before this file is loaded or after.
 import { scheduler } from 'node:timers/promises';
-import { runInThisContext } from 'node:vm';
+import { realProcess } from './runtime';
 
 // Fakes replace the globals, the exports of node:timers and the scheduler's own properties, but
 // the methods of its class still reach the timers inside Node.
 const realScheduler = Object.getPrototypeOf(scheduler) as typeof scheduler;
-// Jest gives each test a copy of `process` and fakes that. Node's streams use the original.
-const realProcess = runInThisContext('process') as NodeJS.Process;
 
 export type Cancel = () => void;
 

@@ -1,0 +1,46 @@
+// What code costs. Each gauge gives undefined where the runtime does not tell.
+import { runInNewContext, runInThisContext } from 'node:vm';
+import { loadBuiltin, realProcess } from './runtime';
+import { turn } from './timers';
+
+type Collect = () => void;
+
+const clocks = realProcess as { [Name in 'threadCpuUsage' | 'cpuUsage']?: () => NodeJS.CpuUsage };
+
+let collector: { collect?: Collect } | undefined;
+
+/** CPU time so far: of this thread, or on Node 20 of the whole process. */
+export function cpuMs(): number | undefined {
+  const usage = clocks.threadCpuUsage?.() ?? clocks.cpuUsage?.();
+  const microseconds = usage ? usage.user + usage.system : 0;
+  return microseconds > 0 ? microseconds / 1000 : undefined;
+}
+
+/** Bytes in the heap and in buffers, after a full collection. */
+export async function liveBytes(): Promise<number | undefined> {
+  const { collect } = (collector ??= { collect: findCollector() });
+  if (!collect) return undefined;
+  // The target of a WeakRef lives until the turn ends.
+  await turn();
+  collect();
+  // Dead buffers are freed in the background, which the next collection waits for.
+  collect();
+  const { heapUsed, external } = realProcess.memoryUsage();
+  return heapUsed + external;
+}
+
+function findCollector(): Collect | undefined {
+  const lookUp = 'typeof gc === "function" ? gc : undefined';
+  const exposed = runInThisContext(lookUp) as Collect | undefined;
+  if (exposed) return exposed;
+  // The flag gives `gc` to the contexts that are made while it is on, and to no other.
+  try {
+    const v8 = loadBuiltin('node:v8');
+    v8.setFlagsFromString('--expose-gc');
+    const collect = runInNewContext(lookUp) as Collect | undefined;
+    v8.setFlagsFromString('--no-expose-gc');
+    return collect;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,15 @@
+import { createRequire } from 'node:module';
+import { runInThisContext } from 'node:vm';
+
+/** Jest gives each test a copy of `process`, and fakes that. Node itself uses the original. */
+export const realProcess = runInThisContext('process') as NodeJS.Process;
+
+interface Builtins {
+  'node:child_process': typeof import('node:child_process');
+  'node:v8': typeof import('node:v8');
+}
+
+/** For modules that few calls need. Jest would refuse an `import()`. */
+export function loadBuiltin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
+  return createRequire(realProcess.execPath)(name) as Builtins[Name];
+}

@@ -1,0 +1,26 @@
+import { runInNewContext } from 'node:vm';
+import t from 'tap';
+import * as browser from '../../dist/platform/browser/gauges';
+import { cpuMs, liveBytes } from '../../dist/platform/node/gauges';
+
+const MiB = 2 ** 20;
+
+t.test('CPU time passes with work', async (t) => {
+  const [start, startedAt] = [cpuMs(), Date.now()];
+  while (cpuMs() < start + 30);
+  t.ok(Date.now() - startedAt >= 3, 'in milliseconds');
+});
+
+t.test('live bytes count what is kept, in buffers and in the heap', async (t) => {
+  const before = await liveBytes();
+  const kept = [Buffer.alloc(32 * MiB), new Array(2 * MiB).fill(0.5)];
+  const growth = async () => Math.round(((await liveBytes()) - before) / (16 * MiB));
+  t.equal(await growth(), 3);
+  kept.length = 0;
+  t.equal(await growth(), 0);
+  t.same([typeof globalThis.gc, runInNewContext('typeof gc')], ['undefined', 'undefined']);
+});
+
+t.test('a browser tells neither', async (t) => {
+  t.strictSame([browser.cpuMs(), await browser.liveBytes()], [undefined, undefined]);
+});
