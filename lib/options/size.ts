@@ -29,6 +29,24 @@ export function parsePositiveSize(name: string, size: unknown): number {
   return bytes;
 }
 
+export function isNegative(offset: unknown): boolean {
+  return typeof offset === 'string'
+    ? /^\s*-/.test(offset)
+    : typeof offset === 'number' && offset < 0;
+}
+
+/** How far a negative offset, such as `-16` or `'-1KiB'`, counts back. */
+export function parseDistanceBack(name: string, offset: unknown): number {
+  try {
+    return parseSizeOrEndless(
+      name,
+      typeof offset === 'string' ? offset.replace('-', '') : -Number(offset),
+    );
+  } catch {
+    throw invalidValue(name, offset, "a whole number of bytes, such as 16, -16 or '-1KiB'");
+  }
+}
+
 /** `5242880` as `[5, 'MiB']`, or undefined if it is no whole number of KiB. */
 export function inBinaryUnits(bytes: number): [count: number, unit: string] | undefined {
   for (let power = PREFIXES.length; power > 0 && bytes > 0; power--) {

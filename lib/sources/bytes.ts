@@ -33,6 +33,17 @@ export function copyOf(bytes: Uint8Array): Buffer {
   return copy;
 }
 
+/** As `Buffer.concat`, in memory of its own. */
+export function joined(parts: readonly Uint8Array[]): Buffer {
+  const whole = allocate(parts.reduce((sum, part) => sum + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
 /** How many bytes the two have in common at their start. */
 export function commonPrefix(first: Buffer, second: Buffer): number {
   const length = Math.min(first.length, second.length);

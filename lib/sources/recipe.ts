@@ -17,6 +17,8 @@ export interface Recipe {
   readonly size: number | undefined;
   /** Undefined if only the bytes can tell. */
   readonly isText?: boolean;
+  /** Set for UTF-8 whose chunks should end inside characters, unless the user gives their size. */
+  readonly splitsCharacters?: boolean;
   /** The bytes in each number that a generator yields. */
   readonly wordSize?: number;
   /** Set if the bytes are those of `fixture.random` for `seed`, from the offset `origin` on. */

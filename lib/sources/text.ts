@@ -35,7 +35,8 @@ export function textCursor(seed: number, newline: Newline, size: number, start: 
   });
 }
 
-function writeTokens(block: Uint8Array, newlineWidth: number): void {
+/** Turns random bytes into text. With a `newlineWidth` of 0, it has no line breaks. */
+export function writeTokens(block: Uint8Array, newlineWidth: number): void {
   for (let at = 0; at < block.length;) {
     const single = SINGLE_BYTES[block[at]];
     if (single !== 0) block[at++] = single;

@@ -15,6 +15,8 @@ export interface Chunking {
   maxSize: number;
   /** The size of a read that has none, which a `highWaterMark` of 0 causes. */
   defaultSize: number;
+  /** Whether a chunk that the cursor ends early stays short, as long as no `read(n)` needs more. */
+  isUneven?: boolean;
 }
 
 /** Streams treat a falsy error as none, so it is wrapped. */
@@ -29,6 +31,7 @@ export class CursorStream extends Readable {
   readonly #chunking: Chunking;
   readonly #buffered = new ChunkLengths();
   #work = 0;
+  #hasSizedReads = false;
   /** A chunk is on its way, and its push will ask for the next. */
   #isWaiting = false;
 
@@ -41,6 +44,7 @@ export class CursorStream extends Readable {
 
   /** A bare `read()`, which `for await` uses, would join all that is buffered. */
   override read(size?: number): ReturnType<Readable['read']> {
+    if (size) this.#hasSizedReads = true;
     if (this.#chunking.maxSize === Infinity) return super.read(size);
     if (size === undefined && this.readableLength === 0) super.read(0);
     const firstLength = this.#buffered.first(this.readableLength);
@@ -84,7 +88,8 @@ export class CursorStream extends Readable {
         this.#isWaiting = true;
         return void chunk.then((later) => this.#push(later), fail);
       }
-      left = chunk ? left - chunk.length : 0;
+      const mayStayShort = this.#chunking.isUneven && !this.#hasSizedReads;
+      left = chunk && !mayStayShort ? left - chunk.length : 0;
       this.#push(chunk);
     }
   }

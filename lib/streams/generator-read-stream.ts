@@ -2,8 +2,9 @@ import { Buffer } from '#stream';
 import { validateOptions } from '../options/validate';
 import { invalidValue } from '../options/errors';
 import { parsePositiveSize, type Size } from '../options/size';
-import { CHUNK_SIZE } from '../sources/recipe';
+import { CHUNK_SIZE, type Cursor } from '../sources/recipe';
 import { type Source, toRecipe } from '../sources/source';
+import { splittingCharacters } from '../sources/split-characters';
 import { CursorStream } from './cursor-stream';
 import { baseOptions, type GeneratorStreamOptions } from './stream-options';
 
@@ -23,12 +24,16 @@ export class GeneratorReadStream extends CursorStream {
     if (encoding !== undefined && !Buffer.isEncoding(encoding)) {
       throw invalidValue('encoding', encoding, "an encoding of Buffer, such as 'utf8' or 'hex'");
     }
+    const isUneven =
+      recipe.splitsCharacters && (settings.maxSize ?? settings.highWaterMark) === undefined;
+    const open = (): Cursor => recipe.open(0, settings);
     super(
-      () => recipe.open(0, settings),
+      isUneven ? () => splittingCharacters(open(), recipe.size) : open,
       { ...baseOptions(settings), encoding },
       {
         maxSize: maxSize === Infinity ? maxSize : parsePositiveSize('maxSize', maxSize),
         defaultSize: CHUNK_SIZE,
+        isUneven,
       },
     );
   }

@@ -1,8 +1,9 @@
 import { validateNumber, validateOptions, MAX_DELAY_MS } from '../options/validate';
 import { invalidType, invalidValue } from '../options/errors';
-import { CHUNK_SIZE, RECIPE } from '../sources/recipe';
+import { CHUNK_SIZE, type Cursor, type Recipe } from '../sources/recipe';
 import { type Source, toRecipe } from '../sources/source';
-import { GeneratorReadStream } from '../streams/generator-read-stream';
+import { splittingCharacters } from '../sources/split-characters';
+import { CursorStream } from '../streams/cursor-stream';
 import type { Stage } from '../ports/stage';
 import { runVerification, type VerifyOptions, type VerifyResult } from './run';
 import { StageFeed } from './stage-feed';
@@ -26,14 +27,23 @@ export async function roundTrip(
   if (timeout !== undefined) validateNumber('timeout', timeout, 1, MAX_DELAY_MS);
   const recipe = toRecipe(source);
   checkStages(stages);
-  // In the chunks that a stage would get from a file or a socket.
-  const openSource = (): unknown =>
-    new GeneratorReadStream({ [RECIPE]: recipe }, { highWaterMark: CHUNK_SIZE });
   return runVerification(
     recipe,
     settings,
-    (listener) => new StageFeed(openSource, stages, listener, timeout),
+    (listener) => new StageFeed(() => streamOf(recipe), stages, listener, timeout),
   );
+}
+
+/** In the chunks that a stage would get from a file or a socket. */
+function streamOf(recipe: Recipe): CursorStream {
+  const options = { highWaterMark: CHUNK_SIZE };
+  const isUneven = recipe.splitsCharacters;
+  const open = (): Cursor => recipe.open(0, { ...options });
+  return new CursorStream(isUneven ? () => splittingCharacters(open()) : open, options, {
+    maxSize: Infinity,
+    defaultSize: CHUNK_SIZE,
+    isUneven,
+  });
 }
 
 function checkStages(stages: unknown): void {
