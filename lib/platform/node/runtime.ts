@@ -4,6 +4,9 @@ import { runInThisContext } from 'node:vm';
 /** Jest gives each test a copy of `process`, and fakes that. Node itself uses the original. */
 export const realProcess = runInThisContext('process') as NodeJS.Process;
 
+/** Bun and Deno load these files too, and have only a part of Node's hooks. */
+export const isNode = !realProcess.versions.bun && !realProcess.versions.deno;
+
 interface Builtins {
   'node:child_process': typeof import('node:child_process');
   'node:v8': typeof import('node:v8');

@@ -1,7 +1,10 @@
 // Catches what code under test throws from timers and promises, before a test runner sees it.
-import { AsyncLocalStorage, createHook } from 'node:async_hooks';
+import { AsyncLocalStorage, createHook, executionAsyncId } from 'node:async_hooks';
 import { clearTimeout } from 'node:timers';
-import { runInThisContext } from 'node:vm';
+import { Interceptor } from './interceptor';
+import { isPendingTimer, isShortTimer } from './internals';
+import { listenForEscapes } from './other-runtimes';
+import { isNode } from './runtime';
 import { nextTurn } from './timers';
 
 /** What code has waited for, beside the event loop's own turns. */
@@ -23,8 +26,7 @@ export interface Sandboxes {
   close(): void;
 }
 
-type Timer = NodeJS.Timeout & { _destroyed: boolean; _idleTimeout: number; _repeat: unknown };
-type Emit = (event: string, ...args: unknown[]) => boolean;
+type Timer = NodeJS.Timeout;
 
 interface Owner {
   readonly waits: Set<Wait>;
@@ -33,35 +35,44 @@ interface Owner {
   readonly onEscape: (error: unknown) => void;
   isAbandoned?: boolean;
   hasThrown?: boolean;
+  isReporting?: boolean;
 }
 
 const TURNS = new Set(['PROMISE', 'TickObject', 'Microtask', 'Immediate']);
-const ESCAPES = new Set(['uncaughtExceptionMonitor', 'uncaughtException', 'unhandledRejection']);
 
 const owners = new AsyncLocalStorage<Owner>();
 const openSets = new Set<Owner['timers']>();
+const interceptor = new Interceptor(claim);
+/** Deno enters an immediate's context only after the hook. */
+const immediates = isNode ? undefined : new Map<number, Owner | undefined>();
+/** The callback that was entered last. */
+let lastId = 0;
 let lastOwner: Owner | undefined;
-let stopIntercepting: () => void;
+let stopListening: (() => void) | undefined;
 
 const hook = createHook({
-  init(_id, type, _trigger, resource) {
+  init(id, type, _trigger, resource) {
+    interceptor.renew();
     const owner = TURNS.has(type) ? undefined : owners.getStore();
     owner?.waits.add(type === 'Timeout' ? 'timer' : 'io');
     if (type === 'Timeout') owner?.timers.set(resource as Timer, owner);
+    if (type === 'Immediate') immediates?.set(id, owners.getStore());
   },
-  // A throw from `queueMicrotask` is reported after its context has been left.
-  before() {
-    lastOwner = owners.getStore();
+  before(id) {
+    interceptor.renew();
+    lastId = id;
+    lastOwner = owners.getStore() ?? immediates?.get(id);
+    immediates?.delete(id);
   },
 });
 
 export function openSandboxes(): Sandboxes {
   const timers: Owner['timers'] = new Map();
-  if (openSets.size === 0) stopIntercepting = intercept();
+  if (openSets.size === 0) startWatching();
   openSets.add(timers);
 
   const liveTimers = (): Timer[] => {
-    for (const timer of timers.keys()) if (timer._destroyed) timers.delete(timer);
+    for (const timer of timers.keys()) if (!isPendingTimer(timer)) timers.delete(timer);
     return [...timers.keys()];
   };
   let sweepAt = 0;
@@ -71,13 +82,12 @@ export function openSandboxes(): Sandboxes {
       if (timers.size > sweepAt) sweepAt = 2 * liveTimers().length;
       const owner: Owner = { waits: new Set(), timers, onEscape };
       return {
-        waits: owner.waits,
-        run: (work) => owners.run(owner, work),
+        waits: isNode ? owner.waits : undefined,
+        run: (work) => runAs(owner, work),
         abandon: () => void (owner.isAbandoned = true),
       };
     },
-    hasTimer: (ms) =>
-      liveTimers().some((timer) => timer._idleTimeout <= ms && (timer.hasRef() || !timer._repeat)),
+    hasTimer: (ms) => liveTimers().some((timer) => isShortTimer(timer, ms)),
     close() {
       // Others stay as they are: a library may share one timer among all its streams.
       for (const [timer, { hasThrown, isAbandoned }] of timers) {
@@ -86,39 +96,48 @@ export function openSandboxes(): Sandboxes {
       }
       timers.clear();
       openSets.delete(timers);
-      if (openSets.size === 0) stopIntercepting();
+      if (openSets.size === 0) stopWatching();
     },
   };
 }
 
-/** A listener would not do, because a test runner's own listeners would be called as well. */
-function intercept(): () => void {
-  // Jest gives its tests a copy of `process`, on which Node emits nothing.
-  const realProcess = runInThisContext('process') as { emit?: Emit };
-  const wasOwn = Object.hasOwn(realProcess, 'emit');
-  const emit = realProcess.emit as Emit;
-
-  function emitUnlessOwned(this: unknown, event: string, ...args: unknown[]): boolean {
-    const owner = ESCAPES.has(event) ? ownerOfEscape(event) : undefined;
-    if (!owner || !openSets.has(owner.timers)) return emit.call(this, event, ...args);
-    owner.hasThrown = true;
-    // Later, because Node loops for ever if the next immediate is cleared after one has thrown.
-    if (event !== 'uncaughtExceptionMonitor') nextTurn(() => owner.onEscape(args[0]));
-    return true;
-  }
-
-  realProcess.emit = emitUnlessOwned;
+function startWatching(): void {
+  interceptor.start();
+  if (!isNode) stopListening = listenForEscapes(claim);
   hook.enable();
-  return () => {
-    hook.disable();
-    owners.disable();
-    lastOwner = undefined;
-    if (realProcess.emit !== emitUnlessOwned) return;
-    if (wasOwn) realProcess.emit = emit;
-    else delete realProcess.emit;
-  };
 }
 
-function ownerOfEscape(event: string): Owner | undefined {
-  return owners.getStore() ?? (event === 'unhandledRejection' ? undefined : lastOwner);
+function stopWatching(): void {
+  hook.disable();
+  owners.disable();
+  lastOwner = undefined;
+  immediates?.clear();
+  interceptor.stop();
+  stopListening?.();
+}
+
+function runAs<T>(owner: Owner, work: () => T): T {
+  try {
+    return owners.run(owner, work);
+  } finally {
+    interceptor.renew();
+  }
+}
+
+function claim(error: unknown, isRejection: boolean): boolean {
+  const owner = owners.getStore() ?? (isRejection ? undefined : ownerOfLastCallback());
+  if (!owner || !openSets.has(owner.timers)) return false;
+  if (owner.isReporting) return true;
+  owner.hasThrown = owner.isReporting = true;
+  // Later, because Node loops for ever if the next immediate is cleared after one has thrown.
+  nextTurn(() => {
+    owner.isReporting = false;
+    owner.onEscape(error);
+  });
+  return true;
+}
+
+/** A throw from `queueMicrotask` is reported after its context has been left. */
+function ownerOfLastCallback(): Owner | undefined {
+  return [0, lastId].includes(executionAsyncId()) ? lastOwner : undefined;
 }

@@ -1,7 +1,7 @@
 // Stops synchronous code that would never return.
 import { AsyncResource, executionAsyncId } from 'node:async_hooks';
 import { type Context, createContext, Script } from 'node:vm';
-import { recoverFrom } from './fatal-exception';
+import { recoverFrom } from './internals';
 
 const MAX_TIMEOUT = 2 ** 31 - 1;
 

@@ -2,9 +2,12 @@
 import { scheduler } from 'node:timers/promises';
 import { realProcess } from './runtime';
 
+type Scheduler = typeof scheduler;
+
 // Fakes replace the globals, the exports of node:timers and the scheduler's own properties, but
-// the methods of its class still reach the timers inside Node.
-const realScheduler = Object.getPrototypeOf(scheduler) as typeof scheduler;
+// the methods of its class still reach the timers inside Node. Bun's has no class.
+const schedulerClass = Object.getPrototypeOf(scheduler) as object;
+const realScheduler = ('yield' in schedulerClass ? schedulerClass : { ...scheduler }) as Scheduler;
 
 export type Cancel = () => void;
 
@@ -47,7 +50,7 @@ function whenDue(due: Promise<void>, callback: () => void): Cancel {
 }
 
 /** As from any timer, a throw is an uncaught exception, not a rejection. */
-function throwUncaught(error: unknown): void {
+export function throwUncaught(error: unknown): void {
   nextTick(() => {
     throw error;
   });

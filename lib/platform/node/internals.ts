@@ -1,0 +1,40 @@
+// The runtime's private parts. Where one is missing, the answer is the one that blames nobody.
+import { realProcess } from './runtime';
+
+/** The method of `process` that the runtime calls with each uncaught error, before any listener. */
+export const FATAL_HANDLER = '_fatalException';
+
+interface TimerFields {
+  _destroyed?: boolean;
+  _idleTimeout?: number;
+  _repeat?: unknown;
+}
+
+const handleFatal: unknown = Reflect.get(realProcess, FATAL_HANDLER);
+
+/**
+ * Has Node recover as from an uncaught error, and tells no listener. Nothing else closes the async
+ * scopes that interrupted code left open, over which Node would abort.
+ */
+export function recoverFrom(error: unknown): void {
+  if (typeof handleFatal !== 'function') return;
+  const emit = Object.getOwnPropertyDescriptor(realProcess, 'emit');
+  const silent = { value: () => true, configurable: true, writable: true };
+  Reflect.defineProperty(realProcess, 'emit', silent);
+  try {
+    handleFatal.call(realProcess, error, false);
+  } finally {
+    if (emit) Reflect.defineProperty(realProcess, 'emit', emit);
+    else Reflect.deleteProperty(realProcess, 'emit');
+  }
+}
+
+export function isPendingTimer(timer: NodeJS.Timeout): boolean {
+  return (timer as TimerFields)._destroyed === false;
+}
+
+/** Whether it was set for at most `ms`. An interval that does not hold the process never is. */
+export function isShortTimer(timer: NodeJS.Timeout, ms: number): boolean {
+  const { _idleTimeout: delay = Infinity, _repeat: repeats } = timer as TimerFields;
+  return delay <= ms && (timer.hasRef() || !repeats);
+}
