@@ -1,20 +1,20 @@
 import { validateBoolean, validateOptions } from '../options/validate';
 import { invalidType, invalidValue } from '../options/errors';
 import { formatCount } from '../options/show';
-import { Checker } from './checker';
-import type { CheckResult } from './error';
+import { Checker } from './search/loop';
+import type { CheckResult } from './report/error';
 import {
   type CheckRoundTripOptions,
   type CheckTransformOptions,
   parseShared,
   SHARED_OPTIONS,
 } from './options';
-import { type Content, MAX_OUTPUT_BYTES } from './output';
-import { lengthOf, type SampleName } from './plan';
-import type { Replay } from './replay';
-import { MAX_INPUT_BYTES, ownSample, readSource, stretch } from './samples';
-import { type MakeStages, Session } from './session';
-import { type Sample, Subject } from './subject';
+import { type Content, MAX_OUTPUT_BYTES } from './model/output';
+import { lengthOf, type SampleName } from './model/plan';
+import type { Replay } from './report/replay';
+import { MAX_INPUT_BYTES, ownSample, readSource, stretch } from './inputs/samples';
+import { type MakeStages, Session } from './running/session';
+import { type Sample, Subject } from './search/subject';
 
 /**
  * Runs fresh stages on one input under unkind conditions. Rejects with a `TransformCheckError`

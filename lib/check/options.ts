@@ -1,8 +1,8 @@
 import { validateChoice, validateInteger, validateNumber, MAX_DELAY_MS } from '../options/validate';
 import { invalidType, invalidValue } from '../options/errors';
 import type { Source } from '../sources/source';
-import { CHECK_NAMES, type CheckName } from './check';
-import { parseReplay, type Replay } from './replay';
+import { CHECK_NAMES, type CheckName } from './search/check';
+import { parseReplay, type Replay } from './report/replay';
 
 export interface CheckRoundTripOptions {
   /** At most 64 MiB. Without it, the checker brings text, binary data and a long input. */

@@ -1,7 +1,7 @@
 import { formatCount } from '../../options/show';
-import { type Check, noVerdict } from '../check';
-import { CONFIRMING, flood, SOUNDING } from '../flood';
-import { noise } from '../samples';
+import { type Check, noVerdict } from '../search/check';
+import { CONFIRMING, flood, SOUNDING } from './shared/flood';
+import { noise } from '../inputs/samples';
 
 export const backpressure: Check = {
   name: 'backpressure',

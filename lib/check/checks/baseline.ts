@@ -1,6 +1,6 @@
 import { now } from '#platform/timers';
-import type { Check, Finding } from '../check';
-import type { Subject } from '../subject';
+import type { Check, Finding } from '../search/check';
+import type { Subject } from '../search/subject';
 
 const RECHECKS = 3;
 

@@ -1,8 +1,8 @@
-import type { Check } from '../check';
-import { NOT_REPEATABLE } from '../control';
-import { fixedSizes, randomCuts, range, sizesFrom, tidy } from '../cuts';
-import type { Plan } from '../plan';
-import type { Subject } from '../subject';
+import type { Check } from '../search/check';
+import { NOT_REPEATABLE } from '../search/control';
+import { fixedSizes, randomCuts, range, sizesFrom, tidy } from '../inputs/cuts';
+import type { Plan } from '../model/plan';
+import type { Subject } from '../search/subject';
 
 const UNITS = {
   singles: 3000,

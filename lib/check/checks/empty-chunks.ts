@@ -1,8 +1,8 @@
-import type { Check } from '../check';
-import { holdAgainst, NOT_REPEATABLE } from '../control';
-import { evenParts, sizesFrom, whole } from '../cuts';
-import type { Plan } from '../plan';
-import type { Subject } from '../subject';
+import type { Check } from '../search/check';
+import { holdAgainst, NOT_REPEATABLE } from '../search/control';
+import { evenParts, sizesFrom, whole } from '../inputs/cuts';
+import type { Plan } from '../model/plan';
+import type { Subject } from '../search/subject';
 
 const UNITS = 1500;
 

@@ -1,5 +1,5 @@
-import { plansToWatch, watchChunks } from '../changes';
-import type { Check } from '../check';
+import { plansToWatch, watchChunks } from './shared/changes';
+import type { Check } from '../search/check';
 
 export const inputMutation: Check = {
   name: 'input-mutation',

@@ -1,9 +1,9 @@
-import type { Check, Finding, Verdict } from '../check';
-import { failedControl, newControlRun, NOT_REPEATABLE, someChunkings } from '../control';
-import { sizesFrom } from '../cuts';
-import { type Plan, plainly } from '../plan';
-import type { Outcome } from '../play';
-import type { Subject } from '../subject';
+import type { Check, Finding, Verdict } from '../search/check';
+import { failedControl, newControlRun, NOT_REPEATABLE, someChunkings } from '../search/control';
+import { sizesFrom } from '../inputs/cuts';
+import { type Plan, plainly } from '../model/plan';
+import type { Outcome } from '../running/play';
+import type { Subject } from '../search/subject';
 
 const UNITS = 160;
 

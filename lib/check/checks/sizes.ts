@@ -1,10 +1,10 @@
 import { now } from '#platform/timers';
 import { formatCount } from '../../options/show';
-import type { Check, Finding } from '../check';
-import { fixedSizes, range, tidy, whole } from '../cuts';
-import { findDifference } from '../difference';
-import { lengthOf, type Plan } from '../plan';
-import type { Subject } from '../subject';
+import type { Check, Finding } from '../search/check';
+import { fixedSizes, range, tidy, whole } from '../inputs/cuts';
+import { findDifference } from '../model/difference';
+import { lengthOf, type Plan } from '../model/plan';
+import type { Subject } from '../search/subject';
 
 const UNITS = 4000;
 const LEAST_RUNS = 80;

@@ -1,7 +1,7 @@
-import type { Check } from '../check';
-import { fillingPlans, holdAgainst, NOT_REPEATABLE, someChunkings } from '../control';
-import type { Plan, Reader } from '../plan';
-import type { Subject } from '../subject';
+import type { Check } from '../search/check';
+import { fillingPlans, holdAgainst, NOT_REPEATABLE, someChunkings } from '../search/control';
+import type { Plan, Reader } from '../model/plan';
+import type { Subject } from '../search/subject';
 
 const UNITS = 2000;
 const READERS: readonly Reader[] = ['slow', 'late', 'pulling', 'fitful'];

@@ -1,14 +1,14 @@
 import { Duplex } from '#stream';
 import { codedError } from '../../options/errors';
 import { ignore } from '../../ports/port';
-import { type Check, type Finding, noVerdict, type Verdict } from '../check';
-import { evenParts } from '../cuts';
-import { escapeFinding } from '../findings';
-import { MOMENTS, type Plan, STOPS } from '../plan';
-import { ownCopy } from '../play';
-import type { Run } from '../run';
-import { isClass } from '../stage-state';
-import type { Subject } from '../subject';
+import { type Check, type Finding, noVerdict, type Verdict } from '../search/check';
+import { evenParts } from '../inputs/cuts';
+import { escapeFinding } from '../model/findings';
+import { MOMENTS, type Plan, STOPS } from '../model/plan';
+import { ownCopy } from '../running/play';
+import type { Run } from '../running/run';
+import { isClass } from '../running/stage-state';
+import type { Subject } from '../search/subject';
 
 const UNREAD_MS = 3;
 const NODE_WRAPPER =

@@ -1,7 +1,7 @@
-import type { Check } from '../check';
-import { failedControl, NOT_REPEATABLE, playControl, someChunkings } from '../control';
-import { type Pace, type Plan, plainly } from '../plan';
-import type { Subject } from '../subject';
+import type { Check } from '../search/check';
+import { failedControl, NOT_REPEATABLE, playControl, someChunkings } from '../search/control';
+import { type Pace, type Plan, plainly } from '../model/plan';
+import type { Subject } from '../search/subject';
 
 const UNITS = 3000;
 const MAX_TIMED_CHUNKS = 16;

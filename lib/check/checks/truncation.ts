@@ -1,6 +1,6 @@
 import { formatCount, formatNumber } from '../../options/show';
-import type { Check } from '../check';
-import { lengthOf } from '../plan';
+import type { Check } from '../search/check';
+import { lengthOf } from '../model/plan';
 
 const UNITS = 3000;
 

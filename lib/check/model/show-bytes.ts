@@ -1,5 +1,5 @@
 import type { Buffer } from '#stream';
-import { formatCount, quote } from '../options/show';
+import { formatCount, quote } from '../../options/show';
 
 const SHOWN = { text: 48, binary: 12 };
 const LOOKED_AT = 4096;

@@ -1,12 +1,12 @@
 // Finds chunks that change after they were handed over, for `output-reuse` and `input-mutation`.
 import { Buffer } from '#stream';
-import { copyOf, isBytes } from '../sources/bytes';
-import { type Finding, noVerdict, type Verdict } from './check';
-import { fillingPlans, newControlRun, someChunkings } from './control';
-import { describeChange } from './difference';
-import type { Plan } from './plan';
-import { hasChanged, snapshot } from './snapshot';
-import type { Subject } from './subject';
+import { copyOf, isBytes } from '../../../sources/bytes';
+import { type Finding, noVerdict, type Verdict } from '../../search/check';
+import { fillingPlans, newControlRun, someChunkings } from '../../search/control';
+import { describeChange } from '../../model/difference';
+import type { Plan } from '../../model/plan';
+import { hasChanged, snapshot } from '../../model/snapshot';
+import type { Subject } from '../../search/subject';
 
 export type Role = 'emitted' | 'given';
 

@@ -1,7 +1,7 @@
 // What a stage lets an outsider see of itself.
-import { hasMethod } from '../options/validate';
-import { ignore } from '../ports/port';
-import { type Mode, sizeOf } from './output';
+import { hasMethod } from '../../options/validate';
+import { ignore } from '../../ports/port';
+import { type Mode, sizeOf } from '../model/output';
 
 interface SideState {
   objectMode?: boolean;

@@ -1,11 +1,11 @@
 // Writes a plan's chunks to a run and reads what comes out, both at the plan's pace.
 import { now } from '#platform/timers';
 import type { Buffer } from '#stream';
-import { formatCount, formatNumber } from '../options/show';
-import { allocate } from '../sources/bytes';
-import type { Finding } from './check';
-import { MAX_OUTPUT_BYTES, MAX_OUTPUT_CHUNKS, Output } from './output';
-import type { Pace, Plan, Reader } from './plan';
+import { formatCount, formatNumber } from '../../options/show';
+import { allocate } from '../../sources/bytes';
+import type { Finding } from '../search/check';
+import { MAX_OUTPUT_BYTES, MAX_OUTPUT_CHUNKS, Output } from '../model/output';
+import type { Pace, Plan, Reader } from '../model/plan';
 import type { Run } from './run';
 import { modeOf, preferPulling } from './stage-state';
 

@@ -1,5 +1,5 @@
 // Ways to cut an input. A cut is the offset at which a new chunk starts.
-import type { Choices } from '../random/choices';
+import type { Choices } from '../../random/choices';
 
 const ESCAPE_SPANS: Record<string, number> = { '\\': 5, '&': 5, '%': 2, '=': 2, '\x1b': 4 };
 const MARKS = Uint8Array.from('"\',;:<>{}[]-$\t \0', (mark) => mark.charCodeAt(0));

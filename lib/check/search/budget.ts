@@ -1,6 +1,6 @@
 // How many runs a check gets. Counted, not timed, so that the same call makes the same runs.
 import type { Wait } from '#platform/sandbox';
-import { lengthOf, type Plan } from './plan';
+import { lengthOf, type Plan } from '../model/plan';
 
 /** The time that a unit of cost is meant to take. */
 const MS_A_UNIT = 0.25;

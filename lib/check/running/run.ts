@@ -1,13 +1,13 @@
 import type { Sandbox } from '#platform/sandbox';
 import { after, type Cancel, nextTurn, turn } from '#platform/timers';
 import type { Buffer } from '#stream';
-import { formatCount, formatNumber } from '../options/show';
-import { Chain, type ChainListener } from '../ports/chain';
-import { openStage } from '../ports/open';
-import { ignore, type StagePort } from '../ports/port';
-import { watchForStall } from '../ports/stall';
-import type { Finding } from './check';
-import { errorFinding, escapeFinding } from './findings';
+import { formatCount, formatNumber } from '../../options/show';
+import { Chain, type ChainListener } from '../../ports/chain';
+import { openStage } from '../../ports/open';
+import { ignore, type StagePort } from '../../ports/port';
+import { watchForStall } from '../../ports/stall';
+import type { Finding } from '../search/check';
+import { errorFinding, escapeFinding } from '../model/findings';
 import { watchAfterEnd } from './stage-state';
 
 const IDLE_TURNS = 32;

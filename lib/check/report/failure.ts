@@ -1,15 +1,15 @@
 // Words a failure.
 import type { Buffer } from '#stream';
-import { formatCount, formatNumber, quote } from '../options/show';
-import { copyOf } from '../sources/bytes';
-import type { Check } from './check';
-import { cutsFrom } from './cuts';
+import { formatCount, formatNumber, quote } from '../../options/show';
+import { copyOf } from '../../sources/bytes';
+import type { Check } from '../search/check';
+import { cutsFrom } from '../inputs/cuts';
 import type { CheckFailure } from './error';
-import { describePlan, SAMPLES } from './plan';
+import { describePlan, SAMPLES } from '../model/plan';
 import { formatReplay } from './replay';
-import { isText, showBytes } from './show-bytes';
-import type { Failing } from './shrink';
-import type { Subject } from './subject';
+import { isText, showBytes } from '../model/show-bytes';
+import type { Failing } from '../search/shrink';
+import type { Subject } from '../search/subject';
 
 const SHOWN_CHUNKS = 8;
 const LABEL_WIDTH = 13;

@@ -1,12 +1,12 @@
 import { openSandboxes } from '#platform/sandbox';
 import { after, type Cancel, now } from '#platform/timers';
-import { hasMethod } from '../options/validate';
-import { codedError, invalidValue } from '../options/errors';
-import { isPending } from '../sources/recipe';
-import { ignore } from '../ports/port';
-import type { Stage } from '../ports/stage';
-import type { Finding } from './check';
-import { errorFinding } from './findings';
+import { hasMethod } from '../../options/validate';
+import { codedError, invalidValue } from '../../options/errors';
+import { isPending } from '../../sources/recipe';
+import { ignore } from '../../ports/port';
+import type { Stage } from '../../ports/stage';
+import type { Finding } from '../search/check';
+import { errorFinding } from '../model/findings';
 import { Run } from './run';
 import { isClass } from './stage-state';
 

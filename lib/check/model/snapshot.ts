@@ -1,7 +1,7 @@
 import { isDeepEqual } from '#platform/values';
 import { Buffer } from '#stream';
-import { hasMethod } from '../options/validate';
-import { tagOf } from '../platform/tag';
+import { hasMethod } from '../../options/validate';
+import { tagOf } from '../../platform/tag';
 
 const CUSTOM_INSPECT = Symbol.for('nodejs.util.inspect.custom');
 

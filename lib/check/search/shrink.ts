@@ -1,8 +1,8 @@
 import { now } from '#platform/timers';
 import { costOf } from './budget';
 import { type Check, type Finding, isFinding } from './check';
-import { cutsFrom, sizesFrom } from './cuts';
-import { lengthOf, type Plan } from './plan';
+import { cutsFrom, sizesFrom } from '../inputs/cuts';
+import { lengthOf, type Plan } from '../model/plan';
 import type { Subject } from './subject';
 
 export interface Failing {

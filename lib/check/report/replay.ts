@@ -1,7 +1,7 @@
 // A replay string, such as `v1:timing:4+1x3+23:writer=tick`. Users store them: v1 never changes.
-import { validateString } from '../options/validate';
-import { invalidValue } from '../options/errors';
-import { CHECK_NAMES, type CheckName } from './check';
+import { validateString } from '../../options/validate';
+import { invalidValue } from '../../options/errors';
+import { CHECK_NAMES, type CheckName } from '../search/check';
 import {
   FLOODS,
   MOMENTS,
@@ -12,7 +12,7 @@ import {
   type SampleName,
   SAMPLES,
   STOPS,
-} from './plan';
+} from '../model/plan';
 
 export interface Replay {
   check: CheckName;

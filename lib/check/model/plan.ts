@@ -1,4 +1,4 @@
-import { formatCount } from '../options/show';
+import { formatCount } from '../../options/show';
 
 /** How long the writer waits before a chunk or the end, in the words of a report. */
 export const PACES = {

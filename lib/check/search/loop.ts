@@ -1,30 +1,30 @@
 // Runs the chosen checks on each subject, and gathers their results.
 import { now } from '#platform/timers';
 import { type Check, CHECK_NAMES, type CheckName, type Finding, isFinding } from './check';
-import { backpressure } from './checks/backpressure';
-import { baseline, findUnrepeatable } from './checks/baseline';
-import { chunking } from './checks/chunking';
-import { emptyChunks } from './checks/empty-chunks';
-import { inputMutation } from './checks/input-mutation';
-import { isolation } from './checks/isolation';
-import { outputReuse } from './checks/output-reuse';
-import { sizes } from './checks/sizes';
-import { slowConsumer } from './checks/slow-consumer';
-import { teardown } from './checks/teardown';
-import { timing } from './checks/timing';
-import { truncation } from './checks/truncation';
+import { backpressure } from '../checks/backpressure';
+import { baseline, findUnrepeatable } from '../checks/baseline';
+import { chunking } from '../checks/chunking';
+import { emptyChunks } from '../checks/empty-chunks';
+import { inputMutation } from '../checks/input-mutation';
+import { isolation } from '../checks/isolation';
+import { outputReuse } from '../checks/output-reuse';
+import { sizes } from '../checks/sizes';
+import { slowConsumer } from '../checks/slow-consumer';
+import { teardown } from '../checks/teardown';
+import { timing } from '../checks/timing';
+import { truncation } from '../checks/truncation';
 import { NOT_REPEATABLE } from './control';
 import {
   type CheckFailure,
   type CheckOutcome,
   type CheckResult,
   TransformCheckError,
-} from './error';
-import { reasonToLeaveOut, type Selection } from './options';
-import type { Plan } from './plan';
-import type { Replay } from './replay';
-import { toFailure } from './report';
-import type { Session } from './session';
+} from '../report/error';
+import { reasonToLeaveOut, type Selection } from '../options';
+import type { Plan } from '../model/plan';
+import type { Replay } from '../report/replay';
+import { toFailure } from '../report/failure';
+import type { Session } from '../running/session';
 import { type Failing, shrink } from './shrink';
 import type { Subject } from './subject';
 

@@ -1,15 +1,15 @@
 // Holds one output against another, in the words that `verify` and `verifyValues` use.
 import { isDeepEqual } from '#platform/values';
 import { Buffer } from '#stream';
-import { excerptRows } from '../mismatch/excerpt-rows';
-import type { StreamMismatchError } from '../mismatch/mismatch-error';
-import { describeFault } from '../mismatch/wording';
-import { brief, describeDifference } from '../mismatch/value-difference';
-import { END, ValueMismatchError } from '../mismatch/value-mismatch';
-import { toRecipe } from '../sources/source';
-import { Judge } from '../streams/judge';
-import { ignore } from '../ports/port';
-import type { Finding } from './check';
+import { excerptRows } from '../../mismatch/excerpt-rows';
+import type { StreamMismatchError } from '../../mismatch/mismatch-error';
+import { describeFault } from '../../mismatch/wording';
+import { brief, describeDifference } from '../../mismatch/value-difference';
+import { END, ValueMismatchError } from '../../mismatch/value-mismatch';
+import { toRecipe } from '../../sources/source';
+import { Judge } from '../../streams/judge';
+import { ignore } from '../../ports/port';
+import type { Finding } from '../search/check';
 import { type Content, isJoinable } from './output';
 import { isText, showBytes } from './show-bytes';
 

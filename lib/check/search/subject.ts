@@ -1,16 +1,16 @@
 import { now } from '#platform/timers';
 import { Buffer } from '#stream';
-import { type Choices, seededChoices } from '../random/choices';
-import { ignore } from '../ports/port';
+import { type Choices, seededChoices } from '../../random/choices';
+import { ignore } from '../../ports/port';
 import { slownessByClock, slownessByKind, within } from './budget';
 import type { CheckName, Finding } from './check';
-import { aimedCuts, evenParts, range, whole } from './cuts';
-import { findDifference } from './difference';
-import { type Content, isJoinable, join, type Output, sizeOf } from './output';
-import { lengthOf, type Plan, type SampleName } from './plan';
-import { type Outcome, play, type PlayOptions } from './play';
-import type { Run } from './run';
-import type { Session } from './session';
+import { aimedCuts, evenParts, range, whole } from '../inputs/cuts';
+import { findDifference } from '../model/difference';
+import { type Content, isJoinable, join, type Output, sizeOf } from '../model/output';
+import { lengthOf, type Plan, type SampleName } from '../model/plan';
+import { type Outcome, play, type PlayOptions } from '../running/play';
+import type { Run } from '../running/run';
+import type { Session } from '../running/session';
 
 /** An input, and what the call says about it. */
 export interface Sample {

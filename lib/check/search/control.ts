@@ -1,10 +1,10 @@
 // A check blames only what it varies: each of its runs is held against a control run without that.
 import { now } from '#platform/timers';
 import { type Finding, noVerdict, type Verdict } from './check';
-import { evenParts, fixedSizes, randomCuts, sizesFrom, whole } from './cuts';
-import type { Plan } from './plan';
-import type { Outcome } from './play';
-import type { Run } from './run';
+import { evenParts, fixedSizes, randomCuts, sizesFrom, whole } from '../inputs/cuts';
+import type { Plan } from '../model/plan';
+import type { Outcome } from '../running/play';
+import type { Run } from '../running/run';
 import type { Subject } from './subject';
 
 export const NOT_REPEATABLE = 'the output is not repeatable, so no two runs can be compared';

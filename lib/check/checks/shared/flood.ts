@@ -1,13 +1,13 @@
 // Writes for as long as the stages allow, with nobody reading, and sees what piles up.
 import { now } from '#platform/timers';
 import { Buffer } from '#stream';
-import { formatCount } from '../options/show';
-import { isJoinable, sizeOf } from './output';
-import type { Plan } from './plan';
-import { ownCopy } from './play';
-import type { Run } from './run';
-import { type Fill, fillOf } from './stage-state';
-import type { Subject } from './subject';
+import { formatCount } from '../../../options/show';
+import { isJoinable, sizeOf } from '../../model/output';
+import type { Plan } from '../../model/plan';
+import { ownCopy } from '../../running/play';
+import type { Run } from '../../running/run';
+import { type Fill, fillOf } from '../../running/stage-state';
+import type { Subject } from '../../search/subject';
 
 export interface FloodSize {
   bytes: number;

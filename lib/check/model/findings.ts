@@ -1,5 +1,5 @@
-import { printable, shorten, show } from '../options/show';
-import type { Finding } from './check';
+import { printable, shorten, show } from '../../options/show';
+import type { Finding } from '../search/check';
 
 const SHOWN_MESSAGE_LENGTH = 300;
 

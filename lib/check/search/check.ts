@@ -1,4 +1,4 @@
-import type { Plan } from './plan';
+import type { Plan } from '../model/plan';
 import type { Subject } from './subject';
 
 export const CHECK_NAMES = [

@@ -1,16 +1,16 @@
 // The inputs of a call: the caller's, or those that `checkRoundTrip` brings.
 import { Buffer } from '#stream';
-import { fixture } from '../fixture';
-import { isContinuation } from '../mismatch/utf8';
-import { invalidValue } from '../options/errors';
-import { NO_BYTES } from '../sources/bytes';
-import { randomBytesFrom } from '../sources/random';
-import { RECIPE } from '../sources/recipe';
-import { toRecipe } from '../sources/source';
-import type { CheckName } from './check';
-import type { SampleName } from './plan';
-import { isText } from './show-bytes';
-import type { Sample } from './subject';
+import { fixture } from '../../fixture';
+import { isContinuation } from '../../mismatch/utf8';
+import { invalidValue } from '../../options/errors';
+import { NO_BYTES } from '../../sources/bytes';
+import { randomBytesFrom } from '../../sources/random';
+import { RECIPE } from '../../sources/recipe';
+import { toRecipe } from '../../sources/source';
+import type { CheckName } from '../search/check';
+import type { SampleName } from '../model/plan';
+import { isText } from '../model/show-bytes';
+import type { Sample } from '../search/subject';
 
 export const MAX_INPUT_BYTES = 64 * 2 ** 20;
 

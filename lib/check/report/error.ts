@@ -1,6 +1,6 @@
 import type { Buffer } from '#stream';
-import { formatCount } from '../options/show';
-import type { CheckName } from './check';
+import { formatCount } from '../../options/show';
+import type { CheckName } from '../search/check';
 
 export interface CheckOutcome {
   name: CheckName;

@@ -1,5 +1,5 @@
 import { Buffer } from '#stream';
-import { isBytes, toBuffer } from '../sources/bytes';
+import { isBytes, toBuffer } from '../../sources/bytes';
 import { snapshot } from './snapshot';
 
 /** Web streams, generators and some Node-style streams do not say what they emit. */
