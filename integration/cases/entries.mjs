@@ -7,6 +7,7 @@ const require = createRequire(import.meta.url);
 const entries = {};
 for (const entry of [
   'streamproof',
+  'streamproof/net',
   'streamproof/values',
   'streamproof/random',
   'streamproof/math',

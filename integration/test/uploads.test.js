@@ -2,19 +2,27 @@ const { createRequire } = require('node:module');
 const path = require('node:path');
 const { pipeline } = require('node:stream/promises');
 const t = require('tap');
-const { proxy } = require('../support/proxy');
+const { eachMessage } = require('../support/http-messages');
 const { ROOT, run } = require('../support/run');
 
 const { damage, fixture, verify } = require(ROOT);
+const { proxy } = require(path.join(ROOT, 'dist', 'net'));
 const folder = path.join(ROOT, 'fixtures-free-examples', 'uploads');
 const example = (name) => require(path.join(folder, name));
 const MiB = 2 ** 20;
 
-/** A request whose length a proxy changes has to go on in chunks. */
-function resized(request, fault) {
-  delete request.headers['content-length'];
-  request.headers['transfer-encoding'] = 'chunked';
-  return { up: damage(fault) };
+/** The `via` of an example: a proxy in which `meddle` sees each request and each response. */
+const meddling = (t, meddle) => async (url) => {
+  const stages = () => eachMessage(meddle);
+  const wire = await proxy(url, { up: stages, down: stages });
+  t.teardown(wire.close);
+  return wire.url;
+};
+
+/** Damage that leaves a body of `length` bytes, which the head must then announce. */
+function resized(message, length, fault) {
+  message.head = message.head.replace(/(?<=^content-length: )\d+/im, length);
+  return damage(fault);
 }
 
 const OUTPUTS = {
@@ -59,26 +67,32 @@ t.test('busboy reaches the end of a form whose file is wrong', async (t) => {
 t.test('damage on the way is named', async (t) => {
   t.capture(console, 'log');
   const fails = (t, name, meddle, expected) =>
-    t.rejects(example(name)({ size: '20MiB', via: proxy(t, meddle) }), expected);
-  const isFetch = (request) => 'sec-fetch-mode' in request.headers;
+    t.rejects(example(name)({ size: '20MiB', via: meddling(t, meddle) }), expected);
+  const isUpload = ({ head }) => /^(PUT|POST) .*^content-length: [1-9]/ims.test(head);
+  const isFetch = ({ head }) => /^sec-fetch-mode:/im.test(head);
 
   await t.test('a PUT by fetch loses a block', async (t) => {
     const fault = { kind: 'skipped', offset: '5MiB', length: '64KiB' };
-    await fails(t, 'put', (request) => resized(request, fault), {
+    const meddle = (message) =>
+      isUpload(message) && resized(message, message.length - 65_536, fault);
+    await fails(t, 'put', meddle, {
       message: /^65,536 bytes skipped at offset 5,242,880 /,
     });
   });
 
   await t.test('a PUT by http.request is cut short', async (t) => {
     const fault = { kind: 'truncated', offset: '1MiB' };
-    await fails(t, 'put', (request) => (isFetch(request) ? {} : resized(request, fault)), {
+    const meddle = (message) =>
+      isUpload(message) && !isFetch(message) && resized(message, MiB, fault);
+    await fails(t, 'put', meddle, {
       message: /^stream truncated at offset 1,048,576 /,
     });
   });
 
   await t.test('a download has a byte changed', async (t) => {
-    const down = () => damage({ kind: 'corrupt', offset: 12_345 });
-    await fails(t, 'put', ({ method }) => (method === 'GET' ? { down: down() } : {}), {
+    const meddle = ({ head, length }) =>
+      head.startsWith('HTTP/') && length > MiB && damage({ kind: 'corrupt', offset: 12_345 });
+    await fails(t, 'put', meddle, {
       kind: 'corrupt',
       offset: 12_345,
       length: 1,
@@ -86,8 +100,8 @@ t.test('damage on the way is named', async (t) => {
   });
 
   await t.test('a range starts one byte late', async (t) => {
-    const shift = ({ headers }) => {
-      if (headers.range) headers.range = headers.range.replace(/\d+/g, (at) => Number(at) + 1);
+    const shift = (message) => {
+      message.head = message.head.replace(/(?<=^range: .*)\d+/gim, (at) => Number(at) + 1);
     };
     await fails(t, 'put', shift, { kind: 'skipped', offset: 0, length: 1 });
   });
@@ -95,32 +109,32 @@ t.test('damage on the way is named', async (t) => {
   await t.test('a form has a block sent twice', async (t) => {
     const fault = { kind: 'repeated', offset: '2MiB', length: '4KiB' };
     // The offset is counted in the file, so it is less by the form's header, some 150 bytes.
-    await fails(t, 'multipart', (request) => resized(request, fault), {
+    const meddle = (message) => isUpload(message) && resized(message, message.length + 4096, fault);
+    await fails(t, 'multipart', meddle, {
       message: /^4,096 bytes repeated at offset 2,09(6,9|7,0)\d\d/,
     });
   });
 
   await t.test('a resumed upload has bytes changed just after the join', async (t) => {
-    const meddle = ({ headers }) =>
-      Number(headers['upload-offset']) === 10 * MiB
-        ? { up: damage({ kind: 'corrupt', offset: 100, length: 3 }) }
-        : {};
+    const meddle = ({ head }) =>
+      new RegExp(`^PATCH .*^upload-offset: ${10 * MiB}\\r`, 'ims').test(head) &&
+      damage({ kind: 'corrupt', offset: 100, length: 3 });
     await fails(t, 'tus', meddle, { kind: 'corrupt', offset: 10 * MiB + 100, length: 3 });
   });
 
   await t.test('PutObjectCommand has a byte changed', async (t) => {
-    const up = () => damage({ kind: 'corrupt', offset: '7MiB' });
-    await fails(t, 's3', ({ method }) => (method === 'PUT' ? { up: up() } : {}), {
+    const meddle = (message) => isUpload(message) && damage({ kind: 'corrupt', offset: '7MiB' });
+    await fails(t, 's3', meddle, {
       kind: 'corrupt',
       offset: 7 * MiB,
     });
   });
 
   await t.test('two parts of a multipart Upload change places', async (t) => {
-    const swap = (request) => {
-      request.url = request.url.replace(/(?<=partNumber=)[23]\b/, (number) => 5 - number);
+    const swap = (message) => {
+      message.head = message.head.replace(/(?<=partNumber=)[23]\b/, (number) => 5 - number);
     };
-    const error = await example('s3')({ size: '20MiB', via: proxy(t, swap) }).catch((e) => e);
+    const error = await example('s3')({ size: '20MiB', via: meddling(t, swap) }).catch((e) => e);
     t.same(
       error.faults.map(({ kind, offset, sourceOffset }) => [
         kind,

@@ -1,0 +1,158 @@
+import { once } from 'node:events';
+import { PassThrough } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createGzip } from 'node:zlib';
+import { damage, failAt, fixture, stallAt, throttle, verify } from 'streamproof';
+import { proxy, serve } from 'streamproof/net';
+import t from 'tap';
+import { noise } from '../support/bytes';
+import { onLinux, until } from '../support/cli';
+import { closing, dial, heard, tcpServer } from '../support/net';
+
+const MiB = 2 ** 20;
+const bytes = noise(6 * MiB);
+const sender = (t) => tcpServer(t, (socket) => socket.resume().end(bytes));
+
+/** A server, and what its first connection hears. */
+async function listener(t) {
+  let hear;
+  const hearing = new Promise<Awaited<ReturnType<typeof heard>>>((resolve) => (hear = resolve));
+  return { url: await tcpServer(t, (socket) => hear(heard(socket))), hearing };
+}
+
+const outcome = ({ bytes: got, ending }) => [
+  got.equals(bytes.subarray(0, got.length)) && got.length,
+  ending,
+];
+
+t.test('each connection gets the conditions chosen for it', async (t) => {
+  const data = fixture.random({ size: '2MiB' });
+  const server = await closing(t, serve(data));
+  const down = (index) => index < 2 && failAt('1MiB');
+  const wire = await closing(t, proxy(`${server.url}/file?a=b`, { down }));
+  const download = async () => verify(await fetch(wire.url), data);
+  await t.rejects(download(), { cause: { code: 'ECONNRESET' } });
+  await t.rejects(download(), { cause: { code: 'ECONNRESET' } });
+  t.same(await download(), { bytes: 2 * MiB });
+  const dropped = { down: MiB, state: 'reset', error: { code: 'ERR_INJECTED_FAILURE' } };
+  t.match(wire.connections, [dropped, dropped, { state: 'open' }]);
+  t.equal(server.requests[0].url, '/file?a=b');
+});
+
+t.test('failAt resets after exactly its bytes, and a truncation closes cleanly', async (t) => {
+  const url = await sender(t);
+  for (const [stages, length, ending] of [
+    [() => failAt(0), 0, 'ECONNRESET'],
+    [() => failAt(1000), 1000, 'ECONNRESET'],
+    [() => [failAt(3000), throttle(30_000)], 3000, 'ECONNRESET'],
+    [() => damage({ kind: 'truncated', offset: '5MiB' }), 5 * MiB, 'end'],
+    [() => failAt('1GiB'), bytes.length, 'end'],
+  ] as const) {
+    const wire = await closing(t, proxy(url, { down: stages }));
+    t.same(outcome(await heard(dial(wire.url))), [length, ending], `down ${stages}`);
+
+    const server = await listener(t);
+    const back = await closing(t, proxy(server.url, { up: stages }));
+    const client = heard(dial(back.url).end(bytes));
+    t.same(outcome(await server.hearing), [length, ending], `up ${stages}`);
+    if (ending !== 'end') t.match((await client).ending, /ECONNRESET|EPIPE/, 'on both sides');
+  }
+});
+
+t.test('a slow reader gets every byte before the reset', onLinux, async (t) => {
+  const wire = await closing(t, proxy(await sender(t), { down: () => failAt('2MiB') }));
+  const socket = dial(wire.url);
+  socket.on('data', () => (socket.pause(), setTimeout(() => socket.resume(), 5)));
+  t.same(outcome(await heard(socket)), [2 * MiB, 'ECONNRESET']);
+});
+
+t.test('a half-close passes through, with any kind of stage', async (t) => {
+  const url = await tcpServer(t, async (socket) => socket.end(`<${(await heard(socket)).bytes}>`));
+  async function* refilling(input) {
+    const one = Buffer.alloc(1);
+    for await (const chunk of input) for (const byte of chunk) yield one.fill(byte - 32);
+  }
+  const up = () => [createGzip(), new DecompressionStream('gzip'), refilling];
+  for (const [options, answer] of [
+    [undefined, '<abc>'],
+    [{ up, down: () => new PassThrough() }, '<ABC>'],
+  ] as const) {
+    const wire = await closing(t, proxy(url, options));
+    t.equal(String((await heard(dial(wire.url).end('abc'))).bytes), answer);
+    await until(() => wire.connections[0].state !== 'open');
+    t.same(wire.connections, [{ up: 3, down: 5, state: 'closed' }]);
+  }
+});
+
+t.test('a client can go on sending after the server has ended its side', async (t) => {
+  let hearing;
+  const url = await tcpServer(t, (socket) => (hearing = heard(socket.end())));
+  const client = dial((await closing(t, proxy(url))).url, { allowHalfOpen: true });
+  await heard(client);
+  client.end(bytes);
+  t.same(outcome(await hearing), [bytes.length, 'end']);
+});
+
+t.test('backpressure passes through', async (t) => {
+  const url = await tcpServer(t, (socket) => fixture.zeros().stream().pipe(socket));
+  const wire = await closing(t, proxy(url, { down: (index) => index > 0 && new PassThrough() }));
+  const clients = [dial(wire.url), dial(wire.url)];
+  const passed = () => wire.connections.reduce((sum, { down }) => sum + down, 0);
+  for (let last = 0; last === 0 || (last < passed() && last < 256 * MiB); await sleep(100)) {
+    last = passed();
+  }
+  t.ok(passed() < 256 * MiB, 'the server is held up');
+  const heldAt = wire.connections.map(({ down }) => down);
+  for (const client of clients) client.resume();
+  await until(() => wire.connections.every(({ down }, index) => down > heldAt[index]));
+  for (const client of clients) client.destroy();
+});
+
+t.test('a reset or a refusal by the server reaches the client', async (t) => {
+  const rude = await tcpServer(t, (socket) => socket.on('data', () => socket.resetAndDestroy()));
+  const gone = await serve('');
+  const wires = [await closing(t, proxy(rude)), await closing(t, proxy(gone.url))];
+  await gone.close();
+  for (const wire of wires) {
+    const client = dial(wire.url);
+    client.write('x');
+    t.equal((await heard(client)).ending, 'ECONNRESET');
+  }
+  t.match(wires[1].connections, [{ state: 'reset', error: { code: 'ECONNREFUSED' } }]);
+});
+
+t.test('close() ends a stalled connection on both sides, and frees its stages', async (t) => {
+  let hearing;
+  const url = await tcpServer(t, (socket) => (socket.write('abc'), (hearing = heard(socket))));
+  const stall = stallAt(1);
+  const wire = await proxy(url, { down: () => stall });
+  const client = dial(wire.url);
+  await once(client, 'data');
+  await Promise.all([heard(client), hearing, wire.close(), wire.close()]);
+  t.same([stall.destroyed, wire.connections[0].state], [true, 'closed']);
+});
+
+t.test('a rule that gives no stage resets the connection, with a warning', async (t) => {
+  const warnings = t.capture(process, 'emitWarning');
+  const objects = async function* () {
+    yield {};
+  };
+  const wire = await closing(t, proxy(await sender(t), { down: (index) => [7, objects][index] }));
+  t.equal((await heard(dial(wire.url))).ending, 'ECONNRESET');
+  t.match(warnings()[0].args[0], /connection 0: TypeError: the result of down\(\) must be/);
+  await once(dial(wire.url).resume(), 'error');
+  t.match(wire.connections[1].error, { code: 'ERR_INVALID_CHUNK' });
+});
+
+t.test('the URL keeps its form, and bad arguments are refused', async (t) => {
+  const { url } = await closing(t, serve(''));
+  for (const path of ['', '/', '/a/', '/a?b=c/']) {
+    const wire = await closing(t, proxy(url + path));
+    t.equal(wire.url.replace(/:\d+/, ''), `http://127.0.0.1${path}`);
+  }
+  for (const bad of ['localhost:3000', 'tcp://127.0.0.1', '', 3000]) {
+    await t.rejects(proxy(bad), { message: /^url must be a URL such as/ });
+  }
+  await t.rejects(proxy(url, { down: failAt(1) }), { message: /^down must be a function that/ });
+  await t.rejects(proxy(url, { donw: () => {} }), { code: 'ERR_INVALID_ARG_VALUE' });
+});
