@@ -3,6 +3,8 @@ import t from 'tap';
 import { onLinux, until, workplace } from '../support/cli';
 
 const { run, shell } = workplace();
+// Most of their time is spent waiting.
+t.jobs = 3;
 
 async function verdict(...args) {
   const { code, stdout, stderr } = await run('roundtrip', '--json', '--size=1m', ...args);

@@ -15,8 +15,7 @@ import { withResult } from '../io/json';
 import { approve, complain, note } from '../io/output';
 import { TOO_LATE, within } from '../io/patience';
 import { withProgress } from '../io/progress';
-import type { CommandFailure, CommandStage } from '../shell/command-stage';
-import { withCommands } from '../shell/commands';
+import { type CommandFailure, type ShellCommand, withCommands } from '../shell/commands';
 
 /** Once a run has failed, how long the rest of the evidence may take to come in. */
 const EVIDENCE_MS = 1000;
@@ -69,7 +68,7 @@ function checkCommand(command: string): void {
 
 async function run(
   data: Fixture,
-  stages: CommandStage[],
+  stages: ShellCommand[],
   settings: RoundTripOptions,
 ): Promise<Outcome> {
   const outcome: Pick<Outcome, 'mismatch' | 'stall'> = {};
@@ -78,28 +77,29 @@ async function run(
     for (const stage of stages) void stage.exited.then(() => stage.failure && resolve());
   }).then(() => sleep(EVIDENCE_MS));
   const compare = async (): Promise<void> => {
-    outcome.mismatch = await mismatchOf(roundTrip(data, stages, settings));
+    const chain = stages.map(({ stage }) => stage);
+    outcome.mismatch = await mismatchOf(roundTrip(data, chain, settings));
     if (!outcome.mismatch) outcome.stall = await awaitExits(stages, settings.timeout);
-    else await within(EVIDENCE_MS, exitsOf(stages.filter((stage) => stage.isOutputOver)));
+    else await within(EVIDENCE_MS, exitsOf(stages.filter(({ running }) => running?.isOutputOver)));
   };
   try {
     await Promise.race([compare(), decided]);
   } catch (error) {
     if (codeOf(error) !== 'ERR_STREAM_TIMEOUT') throw error;
     const labelOf = (_: string, number: string): string => stages[Number(number) - 1].label;
-    outcome.stall = describeError(error).replace(/stage (\d+) \(\w+\)/, labelOf);
+    outcome.stall = describeError(error).replace(/stage (\d+)(?: \([^)]*\))?/, labelOf);
   }
   // Taken now, so that no command is blamed for being ended by us.
   return {
     ...outcome,
     failures: stages.flatMap(({ failure }) => failure ?? []),
-    heldOpen: stages.filter(({ wasHeldOpen }) => wasHeldOpen).map(({ label }) => label),
+    heldOpen: stages.filter(({ running }) => running?.wasHeldOpen).map(({ label }) => label),
   };
 }
 
 /** The bytes were right, and each command must still succeed. Gives the words for a stall. */
-async function awaitExits(stages: CommandStage[], timeout?: number): Promise<string | undefined> {
-  for (const stage of stages) stage.hangUp();
+async function awaitExits(stages: ShellCommand[], timeout?: number): Promise<string | undefined> {
+  for (const { running } of stages) running?.hangUp();
   for (const { exited, label } of stages) {
     if ((await within(timeout, exited)) !== TOO_LATE) continue;
     const waited = formatNumber(timeout as number);
@@ -108,7 +108,7 @@ async function awaitExits(stages: CommandStage[], timeout?: number): Promise<str
   return undefined;
 }
 
-function exitsOf(stages: CommandStage[]): Promise<unknown> {
+function exitsOf(stages: ShellCommand[]): Promise<unknown> {
   return Promise.all(stages.map(({ exited }) => exited));
 }
 

@@ -1,37 +1,51 @@
-import { type ChildProcess, spawn } from 'node:child_process';
-import { join } from 'node:path';
-import { CommandStage } from './command-stage';
-import { endOffspring, openBadge } from './offspring';
+// The commands of a round trip, each of which is judged by how it ends as well as by its bytes.
+import type { Exit, RunningCommand } from '#platform/command';
+import type { Stage } from '../../index';
+import { commandStage, describeExit, showCommand } from '../../stages/from-command';
 
-/** Starts the commands, and ends whatever is left of them however `work` ends. */
-export async function withCommands<T>(
-  commands: string[],
-  work: (stages: CommandStage[]) => Promise<T>,
-): Promise<T> {
-  const badge = openBadge();
-  const stages: CommandStage[] = [];
-  const leaders = (): number[] => stages.flatMap(({ pid }) => pid ?? []);
-  let stopWatchdog: (() => Promise<unknown>) | undefined;
-  try {
-    for (const command of commands) stages.push(new CommandStage(command, stages.length, badge));
-    stopWatchdog = startWatchdog(leaders());
-    return await work(stages);
-  } finally {
-    await endOffspring({ owner: process.pid, leaders: leaders() });
-    await stopWatchdog?.();
+/** How a command ended badly. It is part of what `--json` prints. */
+export interface CommandFailure {
+  command: string;
+  exitCode: number | null;
+  signal: NodeJS.Signals | null;
+  message: string;
+}
+
+export class ShellCommand {
+  readonly label: string;
+  /** It starts the command when it is opened, and leaves it running when it is released. */
+  readonly stage: Stage;
+  /** Settles when the shell has exited, or could not start. */
+  readonly exited: Promise<void>;
+  running: RunningCommand | undefined;
+  failure: CommandFailure | undefined;
+
+  constructor(command: string, index: number) {
+    this.label = `command ${index + 1} (${showCommand(command)})`;
+    let markExited: () => void;
+    this.exited = new Promise((resolve) => (markExited = resolve));
+    const exited = (exit: Exit): void => {
+      const { exitCode, signal } = exit;
+      if (exitCode !== 0) {
+        const message = `${this.label} ${describeExit(exit)}`;
+        this.failure = { command, exitCode, signal, message };
+      }
+      markExited();
+    };
+    const started = (running: RunningCommand): void => void (this.running = running);
+    this.stage = commandStage({ command }, { started, exited });
   }
 }
 
-function startWatchdog(leaders: number[]): () => Promise<unknown> {
-  const args = [join(__dirname, 'watchdog.js'), process.pid, ...leaders].map(String);
-  const watchdog: ChildProcess = spawn(process.execPath, args, {
-    detached: true,
-    stdio: ['pipe', 'ignore', 'ignore'],
-    windowsHide: true,
-  });
-  const gone = new Promise((resolve) => watchdog.on('exit', resolve).on('error', resolve));
-  return () => {
-    watchdog.kill('SIGKILL');
-    return gone;
-  };
+/** Ends whatever is left of the commands, however `work` ends. */
+export async function withCommands<T>(
+  lines: string[],
+  work: (commands: ShellCommand[]) => Promise<T>,
+): Promise<T> {
+  const commands = lines.map((line, index) => new ShellCommand(line, index));
+  try {
+    return await work(commands);
+  } finally {
+    await Promise.all(commands.flatMap(({ running }) => running?.stop() ?? []));
+  }
 }

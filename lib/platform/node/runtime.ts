@@ -9,10 +9,16 @@ export const isNode = !realProcess.versions.bun && !realProcess.versions.deno;
 
 interface Builtins {
   'node:child_process': typeof import('node:child_process');
+  'node:net': typeof import('node:net');
   'node:v8': typeof import('node:v8');
 }
 
 /** For modules that few calls need. Jest would refuse an `import()`. */
 export function loadBuiltin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
   return createRequire(realProcess.execPath)(name) as Builtins[Name];
+}
+
+/** The words that run a script in a new process of this runtime. */
+export function runtimeCommand(): string[] {
+  return [realProcess.execPath, ...(realProcess.versions.deno ? ['run', '--allow-all'] : [])];
 }
