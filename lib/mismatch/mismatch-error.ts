@@ -1,4 +1,5 @@
 import type { Recipe } from '../sources/recipe';
+import type { ErrorResponse } from './error-response';
 import type { Diagnosis, Excerpt, Fault, FaultKind } from './fault';
 import { writeReport } from './report';
 import { describeForCallback } from './wording';
@@ -23,6 +24,8 @@ export class StreamMismatchError extends Error implements Fault {
   /** For a text source: the place of the first fault, counted from 1. */
   declare readonly line?: number;
   declare readonly column?: number;
+  /** The HTTP status, if the readable was a response and that was 300 or more. */
+  declare readonly status?: number;
   /** Up to 16 bytes of each side, from `offset` on. */
   readonly expected: Buffer;
   readonly actual: Buffer;
@@ -36,14 +39,15 @@ export class StreamMismatchError extends Error implements Fault {
   constructor(
     diagnosis: Diagnosis,
     recipe: Recipe,
-    options: ErrorOptions & { isForCallback: boolean },
+    options: ErrorOptions & { isForCallback: boolean; response?: ErrorResponse },
   ) {
     const { findings } = diagnosis;
     const [{ fault, excerpt }] = findings;
     const { expected, actual, line, column } = excerpt;
-    const report = writeReport(diagnosis, recipe);
+    const report = writeReport(diagnosis, recipe, options.response);
     super(options.isForCallback ? describeForCallback(fault, recipe.wordSize) : report, options);
     Object.assign(this, fault, line !== undefined && { line, column });
+    if (options.response) this.status = options.response.status;
     this.expected = expected.subarray(0, WINDOW);
     this.actual = actual.subarray(0, WINDOW);
     this.faults = findings.map((finding) => finding.fault);

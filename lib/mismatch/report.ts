@@ -1,6 +1,7 @@
 import { formatCount, shorten } from '../options/show';
 import type { Recipe } from '../sources/recipe';
 import { likelyCause } from './cause';
+import type { ErrorResponse } from './error-response';
 import { excerptRows, type Row } from './excerpt-rows';
 import type { Diagnosis, EarlyStop, Fault } from './fault';
 import { MAX_FAULTS } from './limits';
@@ -17,10 +18,19 @@ const EARLY_STOPS: Record<EarlyStop, string> = {
 };
 
 /** The full text for a diagnosis. It is printable, and short at any size. */
-export function writeReport(diagnosis: Diagnosis, recipe: Recipe): string {
+export function writeReport(
+  diagnosis: Diagnosis,
+  recipe: Recipe,
+  response?: ErrorResponse,
+): string {
   const { findings, earlyStop, receivedLength } = diagnosis;
   const faults = findings.map(({ fault }) => fault);
   const [headline, ...others] = listFaults(faults, receivedLength);
+  const source: Row = ['source', shorten(recipe.describe(), SOURCE_WIDTH)];
+  if (response) {
+    const rows: Row[] = [['body', response.text], ['fault', headline], source];
+    return [`${response.statusLine} came in place of the data`, ...rows.map(lineOf)].join('\n');
+  }
   const cause = likelyCause(diagnosis, recipe);
 
   const rows = excerptRows(findings[0].excerpt);
@@ -29,9 +39,12 @@ export function writeReport(diagnosis: Diagnosis, recipe: Recipe): string {
     rows.push(['then', `more: ${formatCount(faults.length, 'fault')} in all`]);
   }
   if (earlyStop) rows.push(['note', EARLY_STOPS[earlyStop]]);
-  rows.push(['source', shorten(recipe.describe(), SOURCE_WIDTH)]);
-  const lines = rows.map(([label, text]) => `  ${label.padEnd(10)}${text}`);
+  const lines = [...rows, source].map(lineOf);
   return [headline, ...lines, ...(cause ? [`  likely cause: ${cause}`] : [])].join('\n');
+}
+
+function lineOf([label, text]: Row): string {
+  return `  ${label.padEnd(10)}${text}`;
 }
 
 /** A line for each fault, or for the jumps that make up a swap. */

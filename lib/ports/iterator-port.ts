@@ -1,5 +1,5 @@
 import { hasMethod } from '../options/validate';
-import { abortError, invalidValue } from '../options/errors';
+import { abortError, invalidType, invalidValue } from '../options/errors';
 import { type AnyIterator, isIterable, iteratorOf } from '../sources/iterators';
 import {
   type GeneratorStage,
@@ -11,6 +11,7 @@ import {
   type StageListener,
   type StagePort,
 } from './port';
+import { advised, FUNCTION_ADVICE } from './refusal';
 
 /** Never reads ahead, because a generator may fill the same buffer again once it is resumed. */
 export function openIteratorOutput(iterator: AnyIterator, listener: OutputListener): OutputPort {
@@ -21,7 +22,10 @@ export function openIteratorOutput(iterator: AnyIterator, listener: OutputListen
     isPulling = true;
     while (!isPaused) {
       const { done, value } = (await iterator.next()) as IteratorResult<unknown, unknown>;
-      if (done) return listener.end();
+      if (done) {
+        listener.end();
+        return listener.done?.();
+      }
       listener.data(value);
     }
     isPulling = false;
@@ -76,22 +80,41 @@ export function openGeneratorStage(
     }
   }
   const chunks = readInput();
-  const input = {
-    [Symbol.asyncIterator]: () => ((isInputTaken = true), chunks as AsyncGenerator<Buffer>),
+  let isTakenForStream = false;
+  const input = new Proxy(
+    { [Symbol.asyncIterator]: () => ((isInputTaken = true), chunks as AsyncGenerator<Buffer>) },
+    {
+      get(target, key): unknown {
+        if (typeof key === 'string' && !(key in target)) isTakenForStream = true;
+        return Reflect.get(target, key);
+      },
+    },
+  );
+  /** A function that wants a real stream trips over a member that its input lacks. */
+  const explained = (error: unknown): unknown => {
+    const isTypeError = (error as Error | undefined)?.name === 'TypeError';
+    if (!isTypeError || !isTakenForStream || isInputTaken) return error;
+    const refusal = invalidType(name, stage, 'a function that reads its input with for await');
+    return Object.assign(advised(refusal, FUNCTION_ADVICE), { cause: error });
   };
 
-  const result: unknown = stage(input, { signal: stop.signal });
+  let result: unknown;
+  try {
+    result = stage(input, { signal: stop.signal });
+  } catch (error) {
+    throw explained(error);
+  }
   // A factory such as `zlib.createGzip` gives a stream that would wait for input for ever.
   if (!isIterable(result) || (hasMethod(result, 'write') && !isInputTaken)) {
     Promise.resolve(result).catch(ignore);
     const allowed = 'a stream (call the function that makes it) or an async generator function';
-    throw invalidValue(name, stage, allowed);
+    throw advised(invalidValue(name, stage, allowed), FUNCTION_ADVICE);
   }
   const output = openIteratorOutput(iteratorOf(result), {
     data: (chunk) => listener.data(chunk),
     fail(error) {
       react('failed');
-      listener.fail(error);
+      listener.fail(explained(error));
     },
     end() {
       react(isStopHeard ? 'quiet' : 'untold');

@@ -1,8 +1,16 @@
-import { nextTurn } from '#platform/timers';
+import { type Cancel, nextTurn } from '#platform/timers';
 import { codedError } from '../options/errors';
-import { listen, type NodeStream, releaseNodeStream, watchForFailure } from './node-stream';
+import { whenClosed } from './node-closing';
 import {
-  ignore,
+  destroyQuietly,
+  listen,
+  type NodeStream,
+  prematureClose,
+  releaseEndedStream,
+  releaseNodeStream,
+  watchForFailure,
+} from './node-stream';
+import {
   type OutputListener,
   type OutputPort,
   type Reaction,
@@ -24,8 +32,10 @@ export function openNodeOutput(
   let isPaused = true;
   let isEnded = false;
   let stopReading: (() => void) | undefined;
+  let cancelWait: Cancel | undefined;
   const stopWatching = watchForFailure(stream, name, (error) => listener.fail(error));
 
+  const wasDestroyed = stream.destroyed === true;
   let chunksHeard = 0;
   const data = (chunk: unknown): void => {
     chunksHeard++;
@@ -34,9 +44,18 @@ export function openNodeOutput(
   };
   const end = (): void => {
     if (isEnded) return;
+    // In readable-stream 2, destroying a duplex also ends it.
+    if (wasDestroyed && chunksHeard === 0) return listener.fail(prematureClose(name));
     isEnded = true;
+    if (listener.done) cancelWait = whenClosed(stream, () => listener.done?.());
     listener.end();
   };
+  // Whoever unpipes the stream also pauses it, and only this event tells of that in every make.
+  const removeListener = (event: unknown): void => {
+    if (event === 'data')
+      nextTurn(() => isPaused || isEnded || guard(listener, () => stream.resume?.()));
+  };
+  const stopFollowing = listen(stream, { end, removeListener });
   // A `readable` listener of the caller's keeps a stream from flowing, so it has to be pulled.
   const mustPull = stream.listenerCount('readable') > 0;
   const pull = (): void => {
@@ -49,7 +68,7 @@ export function openNodeOutput(
     }
   };
   // Adding a `data` listener makes minipass flush at once, before its remover is known.
-  const handlers: Record<string, () => void> = mustPull ? { end, readable: pull } : { end };
+  const handlers: Record<string, () => void> = mustPull ? { readable: pull } : {};
   const startReading = (): void => {
     const stopListening = listen(stream, handlers);
     stopReading = () => {
@@ -79,10 +98,11 @@ export function openNodeOutput(
     },
     release() {
       isPaused = true;
+      cancelWait?.();
+      stopFollowing();
       stopReading?.();
       stopWatching();
-      // A socket that was read to its end may still have an answer to send.
-      if (isEnded && stream.writable) stream.on('error', ignore);
+      if (isEnded) releaseEndedStream(stream);
       else releaseNodeStream(stream);
     },
   };
@@ -94,6 +114,8 @@ export function openNodeStage(
   listener: StageListener,
 ): StagePort {
   const state = stream._writableState;
+  // One that is dead already is reported as that, and not by its complaint about our write.
+  const isAlive = !stream.destroyed;
   // A failure of `final` or `destroy` comes after the output's end, but before these events.
   const lastEvent = state?.autoDestroy && state.emitClose ? 'close' : 'finish';
   let eventsDue = state ? 2 : 1;
@@ -116,14 +138,15 @@ export function openNodeStage(
   return {
     pause: () => output.pause(),
     resume: () => output.resume(),
-    write: (chunk) => guard(listener, () => stream.write(chunk) !== false) ?? false,
-    end: () => void guard(listener, () => stream.end()),
+    write: (chunk) => isAlive && (guard(listener, () => stream.write(chunk) !== false) ?? false),
+    end: () => void (isAlive && guard(listener, () => stream.end())),
     backlog: () => state?.length ?? 0,
     interrupt: (error) => destroyAndWatch(stream, error),
     release() {
       stopListening();
       output.release();
-      if (stream.writable) releaseNodeStream(stream);
+      // A stage that is cut short is destroyed, as in `pipeline()`.
+      if (eventsDue > 0 || stream.writable) destroyQuietly(stream);
     },
   };
 }
@@ -132,7 +155,7 @@ export function openNodeStage(
  * Core streams, readable-stream from 3 on, and streamx promise `close`. Their older relatives
  * promise only to emit the error, and the rest, such as `through`, nothing at all.
  */
-function destroyAndWatch(stream: NodeStream, error: Error | undefined): Promise<Reaction> {
+export function destroyAndWatch(stream: NodeStream, error: Error | undefined): Promise<Reaction> {
   const state = stream._readableState;
   const owesClose = state?.emitClose ?? (state !== undefined && 'error' in state);
   const owesAnswer = stream.destroy && !stream.destroyed && (owesClose || (state && error));
@@ -150,8 +173,9 @@ function destroyAndWatch(stream: NodeStream, error: Error | undefined): Promise<
   });
 }
 
-function guard<T>(
-  listener: OutputListener & Pick<StageListener, 'threw'>,
+/** Makes a call into a stream, and gives a throw to the listener. */
+export function guard<T>(
+  listener: Pick<StageListener, 'fail' | 'threw'>,
   call: () => T,
 ): T | undefined {
   try {

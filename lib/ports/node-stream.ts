@@ -1,4 +1,4 @@
-import { nextTurn } from '#platform/timers';
+import { nextTick, nextTurn } from '#platform/timers';
 import { codedError, type CodedError } from '../options/errors';
 import { ignore, quietly } from './port';
 
@@ -16,20 +16,36 @@ export interface NodeStream {
   unpipe?(destination: unknown): unknown;
   destroy?: (...args: unknown[]) => unknown;
   destroyed?: boolean;
+  destroying?: boolean;
+  closed?: boolean;
+  autoClose?: boolean;
+  fd?: unknown;
   errored?: unknown;
   readable?: boolean;
   writable?: boolean;
+  writableEnded?: boolean;
+  writableFinished?: boolean;
   emittedEnd?: boolean;
+  flowing?: boolean;
+  paused?: boolean;
+  res?: NodeStream;
   method?: unknown;
   httpVersion?: unknown;
   truncated?: unknown;
   _readableState?: {
+    autoDestroy?: boolean;
     ended?: boolean;
     endEmitted?: boolean;
     emitClose?: boolean;
     error?: unknown;
   };
-  _writableState?: { autoDestroy?: boolean; emitClose?: boolean; length?: number };
+  _writableState?: {
+    autoDestroy?: boolean;
+    emitClose?: boolean;
+    ending?: boolean;
+    ended?: boolean;
+    length?: number;
+  };
 }
 
 /** Adds handlers, and gives the function that removes them. */
@@ -40,7 +56,17 @@ export function listen(stream: NodeStream, handlers: Record<string, Handler>): (
 }
 
 export function hasEnded(stream: NodeStream): boolean {
-  return Boolean(stream._readableState?.endEmitted ?? stream.emittedEnd);
+  const state = stream._readableState;
+  // In streamx, which has no `endEmitted`, `ended` means the same.
+  if (state) return Boolean(state.endEmitted ?? state.ended);
+  return stream.emittedEnd ?? (!stream.read && stream.readable === false);
+}
+
+/** Whether `end()` has been called on a stream that is otherwise sound. */
+export function isInputEnded(stream: NodeStream): boolean {
+  if (stream.destroyed || errorOf(stream)) return false;
+  const state = stream._writableState;
+  return state ? Boolean(state.ending || state.ended) : stream.writable === false;
 }
 
 export function prematureClose(name: string): CodedError {
@@ -48,7 +74,7 @@ export function prematureClose(name: string): CodedError {
 }
 
 /** The error that a stream was destroyed with, where it keeps it. */
-function errorOf(stream: NodeStream): unknown {
+export function errorOf(stream: NodeStream): unknown {
   return stream.errored ?? stream._readableState?.error;
 }
 
@@ -65,12 +91,22 @@ export function watchForFailure(
   let ended = hasEnded(stream);
   const onClose = (): void => {
     // Some older streams emit `close` while the last of their output still waits to be read.
-    const isDraining = stream._readableState?.ended === true && !stream.destroyed;
+    const isIntact = !stream.destroyed && !errorOf(stream);
+    const isDraining = stream._readableState?.ended === true && isIntact;
     if (isWatching && !ended && !isDraining) fail(errorOf(stream) ?? prematureClose(name));
   };
-  const stopListening = listen(stream, { error: fail, close: onClose, end: () => (ended = true) });
+  // minipass repeats an earlier error to each new listener at once, before the caller is ready.
+  let isReady = false;
+  const onError = (error: unknown): void =>
+    isReady ? fail(error) : nextTick(() => isWatching && fail(error));
+  const stopListening = listen(stream, {
+    error: onError,
+    close: onClose,
+    end: () => (ended = true),
+  });
+  isReady = true;
   const stopSpying = stream._readableState?.emitClose ? ignore : spyOnDestroy(stream, onClose);
-  if (stream.destroyed) nextTurn(onClose);
+  if (stream.destroyed || errorOf(stream)) nextTurn(onClose);
   return () => {
     isWatching = false;
     stopListening();
@@ -78,14 +114,42 @@ export function watchForFailure(
   };
 }
 
-/** Stops a stream that is not needed any more, without an error of ours and without a crash. */
+export function isFlushing({ writableEnded, writableFinished }: NodeStream): boolean {
+  return writableEnded === true && writableFinished === false;
+}
+
+/**
+ * Stops a readable that is not needed any more, without an error of ours and without a crash. One
+ * whose owner means to close it stays open.
+ */
 export function releaseNodeStream(stream: NodeStream): void {
   stream.on('error', ignore);
-  if (isUpload(stream)) return void stream.resume?.();
+  if (isUpload(stream)) stream.resume?.();
+  else if (isClosedByOwner(stream)) void quietly(() => stream.pause?.());
+  else destroyQuietly(stream);
+}
+
+/** As `releaseNodeStream`, after the end. A socket may then still have an answer to send. */
+export function releaseEndedStream(stream: NodeStream): void {
+  const isLeftOpen = stream._readableState?.autoDestroy === false;
+  if (isLeftOpen || stream.writable || isFlushing(stream)) stream.on('error', ignore);
+  else releaseNodeStream(stream);
+}
+
+export function destroyQuietly(stream: NodeStream): void {
+  stream.on('error', ignore);
   void quietly(() => {
     stream.pause?.();
     stream.destroy?.();
   });
+}
+
+/** Standard input, or a stream that was told not to close itself. */
+function isClosedByOwner(stream: NodeStream): boolean {
+  // `autoDestroy` is off by default in the makes that have no `closed`, and in HTTP/2.
+  const isOnByDefault = stream.closed !== undefined && !('rstCode' in stream);
+  const isTurnedOff = isOnByDefault && stream._readableState?.autoDestroy === false;
+  return isTurnedOff || stream.autoClose === false || stream.fd === 0;
 }
 
 /**

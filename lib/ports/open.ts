@@ -1,27 +1,39 @@
 // The adapter: opens anything readable, and any stage, as a port.
 import { hasMethod } from '../options/validate';
-import { codedError, invalidType } from '../options/errors';
+import { invalidType } from '../options/errors';
 import { isBytes } from '../sources/bytes';
 import { isIterable, iteratorOf } from '../sources/iterators';
 import { openGeneratorStage, openIteratorOutput } from './iterator-port';
+import { openNodeHalf, openNodeInput } from './node-halves';
 import { type NodeDuplex, openNodeOutput, openNodeStage } from './node-port';
-import { hasEnded, type NodeStream } from './node-stream';
+import { hasEnded, isInputEnded, type NodeStream } from './node-stream';
+import { type Halves, openPairStage } from './pair-port';
 import {
   type GeneratorStage,
   ignore,
   type OutputListener,
   type OutputPort,
+  quietly,
   type StageListener,
   type StagePort,
-  type WebPair,
+  type StreamPair,
   type WebReadable,
+  type WebWritable,
 } from './port';
+import { alreadyUsed, notAStage } from './refusal';
 import { withRests } from './resting';
 import { adapterOf, type StageContext } from './stage';
-import { isUsed, openWebOutput, openWebStage } from './web-port';
+import { isUsed, openWebInput, openWebOutput } from './web-port';
 
 const READABLES = 'a Node or Web stream, an iterable, a Response, a Blob or bytes';
-const STAGES = 'a Node duplex, a { readable, writable } pair or an async generator function';
+
+const DEAF: StageListener = {
+  data: ignore,
+  end: ignore,
+  fail: ignore,
+  drain: ignore,
+  done: ignore,
+};
 
 /** Opens anything readable. `name` is what error messages call it. */
 export function openReadable(
@@ -33,6 +45,7 @@ export function openReadable(
     const [heard, silence] = silenceable<OutputListener>({
       data: (chunk) => resting.data(chunk),
       end: () => listener.end(),
+      done: listener.done && (() => listener.done?.()),
       fail: (error) => listener.fail(error),
     });
     return untilReleased(openByKind(readable, name, heard), silence);
@@ -59,16 +72,49 @@ export function openStage(
   if (typeof stage === 'function') {
     return untilReleased(openGeneratorStage(stage as GeneratorStage, name, heard), silence);
   }
-  if (isNodeStream(stage) && hasMethod(stage, 'write') && hasMethod(stage, 'end')) {
-    if (hasEnded(stage)) throw alreadyUsed(name);
-    return untilReleased(openNodeStage(stage as NodeDuplex, name, heard), silence);
+  return untilReleased(openStreamStage(stage, name, heard), silence);
+}
+
+/** Checks a call's other arguments. If that throws, its readable must not stay open and unheard. */
+export function discardingIfRefused<T>(readable: unknown, validate: () => T): T {
+  try {
+    return validate();
+  } catch (error) {
+    void quietly(() => openByKind(readable, '', DEAF).release());
+    throw error;
   }
-  const { readable, writable } = Object(stage) as Partial<WebPair>;
-  if (hasMethod(readable, 'getReader') && hasMethod(writable, 'getWriter')) {
-    if (isUsed(readable) || isUsed(writable)) throw alreadyUsed(name);
-    return untilReleased(openWebStage(stage as WebPair, heard), silence);
+}
+
+/** Releases a stage that was never opened. A function or an adapter holds nothing until then. */
+export function discardStage(stage: unknown): void {
+  void quietly(() => openStreamStage(stage, '', DEAF).release());
+}
+
+function openStreamStage(stage: unknown, name: string, listener: StageListener): StagePort {
+  if (isNodeStream(stage) && isNodeWritable(stage)) {
+    if (hasEnded(stage) || isInputEnded(stage)) throw alreadyUsed(name);
+    return openNodeStage(stage, name, listener);
   }
-  throw invalidType(name, stage, STAGES);
+  const { readable, writable } = Object(stage) as Record<keyof StreamPair, unknown>;
+  const openInput = inputOpener(writable, name);
+  const openOutput = outputOpener(readable, name);
+  if (!openInput || !openOutput) throw notAStage(name, stage);
+  if (readable === writable) return openStreamStage(readable, name, listener);
+  const isOver = hasEnded(readable as NodeStream) || isInputEnded(writable as NodeStream);
+  if (isOver || isUsed(readable) || isUsed(writable)) throw alreadyUsed(name);
+  return openPairStage({ openInput, openOutput }, name, listener);
+}
+
+function inputOpener(writable: unknown, name: string): Halves['openInput'] | undefined {
+  if (isNodeWritable(writable)) return (listener) => openNodeInput(writable, listener);
+  if (!hasMethod(writable, 'getWriter')) return undefined;
+  return (listener) => openWebInput(writable as WebWritable, name, listener);
+}
+
+function outputOpener(readable: unknown, name: string): Halves['openOutput'] | undefined {
+  if (isNodeStream(readable)) return (listener) => openNodeHalf(readable, name, listener);
+  if (!hasMethod(readable, 'getReader')) return undefined;
+  return (listener) => openWebOutput(readable as WebReadable, name, listener);
 }
 
 function openByKind(readable: unknown, name: string, listener: OutputListener): OutputPort {
@@ -76,12 +122,14 @@ function openByKind(readable: unknown, name: string, listener: OutputListener): 
     return openIteratorOutput([readable].values(), listener);
   }
   if (isNodeStream(readable)) {
+    if (hasEndedUnread(readable)) return openByKind([], name, listener);
     if (hasEnded(readable)) throw alreadyUsed(name);
+    if (wrapsEndedResponse(readable)) throw alreadyUsed(name, 'pass the body that it has kept');
     return openNodeOutput(readable, name, listener);
   }
   if (hasMethod(readable, 'getReader')) {
     if (isUsed(readable)) throw alreadyUsed(name);
-    return openWebOutput(readable as WebReadable, listener);
+    return openWebOutput(readable as WebReadable, name, listener);
   }
   if (isIterable(readable)) return openIteratorOutput(iteratorOf(readable), listener);
 
@@ -99,9 +147,21 @@ function isNodeStream(value: unknown): value is NodeStream {
   return hasMethod(stream, 'read') || hasMethod(stream, 'resume') || stream.readable === true;
 }
 
-function alreadyUsed(name: string): Error {
-  const message = `${name} has already been used, and a stream works only once: make a new one`;
-  return codedError('ERR_STREAM_ALREADY_USED', message);
+function isNodeWritable(value: unknown): value is NodeDuplex {
+  return ['on', 'write', 'end'].every((method) => hasMethod(value, method));
+}
+
+/** An empty minipass sends its end without waiting for a reader. */
+function hasEndedUnread({ emittedEnd, flowing, paused, destroyed }: NodeStream): boolean {
+  return emittedEnd === true && flowing === false && paused === false && !destroyed;
+}
+
+/** An HTTP client's result that only passes on the events of its `res`, and has no state. */
+function wrapsEndedResponse(stream: NodeStream): boolean {
+  const { res } = stream;
+  return (
+    !hasMethod(stream, 'read') && isNodeStream(res) && (hasEnded(res) || res.destroyed === true)
+  );
 }
 
 /** An object of methods, and the function that turns them all off. */

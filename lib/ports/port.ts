@@ -16,9 +16,20 @@ export interface WebReadable {
   getReader(): unknown;
 }
 
-export interface WebPair {
-  readable: WebReadable;
-  writable: { getWriter(): unknown };
+export interface WebWritable {
+  getWriter(): unknown;
+}
+
+export interface NodeStyleWritable {
+  on(...args: never[]): unknown;
+  write(chunk: never): unknown;
+  end(): unknown;
+}
+
+/** Two streams that make one stage. Each half is a Web stream or a Node stream. */
+export interface StreamPair {
+  readable: WebReadable | NodeStyleReadable;
+  writable: WebWritable | NodeStyleWritable;
 }
 
 /** A method's type, which lets a function annotate its input as Buffers or as anything narrower. */
@@ -41,7 +52,10 @@ export type AnyReadable =
 export interface OutputListener {
   /** May still be called after `pause()`. The chunk may be reused once this returns unpaused. */
   data(chunk: unknown): void;
+  /** Comes even while the port is paused, if the stream runs to its end by itself. */
   end(): void;
+  /** Follows `end` once no error is due any more. A readable takes a second for it at most. */
+  done?(): void;
   /** An error, unchanged, or a close that came before the end. May follow `end`. */
   fail(error: unknown): void;
 }

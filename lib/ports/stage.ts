@@ -1,5 +1,5 @@
 // What a stage can be, and the contract of the adapters behind `stage.from*`.
-import type { GeneratorStage, NodeStyleDuplex, StageListener, StagePort, WebPair } from './port';
+import type { GeneratorStage, NodeStyleDuplex, StageListener, StagePort, StreamPair } from './port';
 
 /** Shared, so that two copies of the package mix. */
 export const ADAPTER: unique symbol = Symbol.for('streamproof.adapter');
@@ -27,7 +27,7 @@ export interface AdaptedStage {
 }
 
 /** A Node duplex, a `{ readable, writable }` pair, an async generator function or a `stage.from*`. */
-export type Stage = NodeStyleDuplex | WebPair | GeneratorStage | AdaptedStage;
+export type Stage = NodeStyleDuplex | StreamPair | GeneratorStage | AdaptedStage;
 
 export function adapterOf(stage: unknown): Adapter | undefined {
   return (stage as Partial<AdaptedStage> | null | undefined)?.[ADAPTER];

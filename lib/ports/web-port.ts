@@ -1,42 +1,52 @@
+import { isDisturbed } from '#platform/web-stream';
 import { openIteratorOutput } from './iterator-port';
-import {
-  ignore,
-  type OutputListener,
-  type OutputPort,
-  quietly,
-  type StageListener,
-  type StagePort,
-  type WebPair,
-  type WebReadable,
-} from './port';
+import type { InputListener, InputPort, OutputHalf } from './pair-port';
+import { ignore, type OutputListener, quietly, type WebReadable, type WebWritable } from './port';
+import { alreadyUsed } from './refusal';
 
-type Reader = ReadableStreamDefaultReader<unknown>;
-
-/** A Web stream does not tell that it has been read, and would seem to be empty. */
+/** For the streams that do not tell that they have been read, and would seem to be empty. */
 const opened = new WeakSet<object>();
 
 export function isUsed(stream: unknown): boolean {
   return opened.has(stream as object) || (stream as { locked?: boolean }).locked === true;
 }
 
-export function openWebOutput(stream: WebReadable, listener: OutputListener): OutputPort {
-  return readFrom(readerOf(stream), listener);
-}
-
-function readerOf(stream: WebReadable): Reader {
+export function openWebOutput(
+  stream: WebReadable,
+  name: string,
+  listener: OutputListener,
+): OutputHalf {
+  let mayBeSpent = isDisturbed(stream);
+  let isSpent = false;
   opened.add(stream);
-  return stream.getReader() as Reader;
-}
-
-function readFrom(reader: Reader, listener: OutputListener): OutputPort {
-  reader.closed.catch((error: unknown) => listener.fail(error));
-  const output = openIteratorOutput(
-    { next: () => reader.read() as Promise<IteratorResult<unknown>> },
-    listener,
+  const reader = stream.getReader() as ReadableStreamDefaultReader<unknown>;
+  // It is spent if it was closed already, and not if it closes later or has a chunk left.
+  reader.closed.then(
+    () => (isSpent = mayBeSpent),
+    (error: unknown) => listener.fail(error),
   );
+  void Promise.resolve().then(() => (mayBeSpent = false));
+  const next = async (): Promise<IteratorResult<unknown>> => {
+    const step = await reader.read();
+    if (step.done && isSpent) throw alreadyUsed(name);
+    isSpent = false;
+    return step as IteratorResult<unknown>;
+  };
+  const read = mayBeSpent ? next : () => reader.read() as Promise<IteratorResult<unknown>>;
+  const output = openIteratorOutput({ next: read }, listener);
+
   return {
     pause: () => output.pause(),
     resume: () => output.resume(),
+    async interrupt(error, abortInput) {
+      const isPassedOn = await abortInput();
+      if (!isPassedOn) await quietly(() => reader.cancel(error));
+      if (error && !isPassedOn) return 'untold';
+      return reader.closed.then(
+        () => 'quiet',
+        () => 'failed',
+      );
+    },
     release() {
       output.release();
       // Node's cancel() throws if terminate() has left chunks unread.
@@ -46,56 +56,58 @@ function readFrom(reader: Reader, listener: OutputListener): OutputPort {
   };
 }
 
-export function openWebStage(pair: WebPair, listener: StageListener): StagePort {
-  const writer = (pair.writable as WritableStream<unknown>).getWriter();
+export function openWebInput(
+  stream: WebWritable,
+  name: string,
+  listener: InputListener,
+): InputPort {
+  const writer = (stream as WritableStream<unknown>).getWriter();
   let writesDue = 0;
-  let sidesOpen = 2;
+  let isEnded = false;
+  let isReleased = false;
+  /** Once it is being closed or aborted, an error cannot mean that it has had enough. */
+  let isClosing = false;
 
-  const closeSide = (): void => {
-    if (--sidesOpen === 0) listener.done();
-  };
-  writer.closed.then(closeSide, (error: unknown) => {
-    // `terminate()` ends the output in good order, but errors the input.
-    if (isTermination(error)) closeSide();
-    else listener.fail(error);
-  });
-  const reader = readerOf(pair.readable);
-  const output = readFrom(reader, {
-    data: (chunk) => listener.data(chunk),
-    fail: (error) => listener.fail(error),
-    end() {
-      listener.end();
-      closeSide();
+  writer.closed.then(
+    () => (isClosing ? listener.done() : listener.fail(alreadyUsed(name))),
+    (error: unknown) => {
+      if (isClosing && error !== undefined) listener.fail(error);
+      else listener.stopped(error);
     },
-  });
+  );
+  const close = (): void => {
+    if (writer.desiredSize === null) return;
+    isClosing = true;
+    writer.close().catch(ignore);
+  };
+  const onWritten = (): void => {
+    if (--writesDue > 0) return;
+    if (isEnded) close();
+    else listener.drain();
+  };
 
   return {
-    pause: () => output.pause(),
-    resume: () => output.resume(),
     // Waits for each write: Node's CompressionStream says it is ready for 16,384 more chunks.
     write(chunk) {
       writesDue++;
-      writer.write(chunk).then(() => --writesDue === 0 && listener.drain(), ignore);
+      writer.write(chunk).then(() => isReleased || onWritten(), ignore);
       return false;
     },
-    end: () => void writer.close().catch(ignore),
+    end() {
+      isEnded = true;
+      if (writesDue === 0) close();
+    },
     backlog: () => writesDue,
-    async interrupt(error) {
-      await quietly(() => (error ? writer.abort(error) : reader.cancel()));
-      return reader.closed.then(
-        () => 'quiet',
-        () => 'failed',
-      );
+    async abort(error) {
+      if (!error) return false;
+      isClosing = true;
+      await quietly(() => writer.abort(error));
+      return true;
     },
     release() {
-      output.release();
+      isReleased = true;
       void quietly(() => writer.abort());
       writer.releaseLock();
     },
   };
-}
-
-function isTermination(error: unknown): boolean {
-  const { name, message } = Object(error) as Partial<Error>;
-  return name === 'TypeError' && /transform ?stream.* terminate/i.test(String(message));
 }

@@ -1,5 +1,6 @@
 import { after, type Cancel } from '#platform/timers';
 import { Inspection } from '../mismatch/diagnose';
+import type { ErrorResponse } from '../mismatch/error-response';
 import { StreamMismatchError } from '../mismatch/mismatch-error';
 import type { Steps } from '../mismatch/tape';
 import type { Recipe } from '../sources/recipe';
@@ -16,6 +17,7 @@ export interface JudgeOptions {
   /** What a function source is given. */
   sourceOptions: object;
   isForCallback?: boolean;
+  response?: ErrorResponse;
 }
 
 export interface JudgeListener {
@@ -129,6 +131,7 @@ export class Judge {
     if (this.#inspection.findings.length === 0) return this.#deliver(failure);
     const error = new StreamMismatchError(this.#inspection.diagnosis(), this.#recipe, {
       isForCallback: this.#options.isForCallback ?? false,
+      response: this.#options.response,
       ...(failure && { cause: failure.error }),
     });
     this.#deliver({ error });

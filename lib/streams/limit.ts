@@ -3,12 +3,12 @@ import { parseSizeOrEndless, type Size } from '../options/size';
 import { copyOf } from '../sources/bytes';
 import { chunkBytes } from '../ports/chunks';
 import { asStreamError } from './cursor-stream';
-import { openReadable } from '../ports/open';
-import type { AnyReadable } from '../ports/port';
+import { discardingIfRefused, openReadable } from '../ports/open';
+import { type AnyReadable, ignore } from '../ports/port';
 
 /** A Readable of the first `size` bytes of anything readable, which is then released. */
 export function limit(readable: AnyReadable, size: Size): Readable {
-  let left = parseSizeOrEndless('size', size ?? null);
+  let left = discardingIfRefused(readable, () => parseSizeOrEndless('size', size ?? null));
 
   const finish = (): void => {
     input.release();
@@ -28,7 +28,8 @@ export function limit(readable: AnyReadable, size: Size): Readable {
       if (!output.push(copyOf(bytes)) && bytes.length > 0) input.pause();
       if (left === 0) finish();
     },
-    end: finish,
+    end: ignore,
+    done: finish,
     fail,
   });
   const output = new Readable({
@@ -39,5 +40,7 @@ export function limit(readable: AnyReadable, size: Size): Readable {
     },
   });
   if (left === 0) finish();
+  // A stream that already flows would lose what it gives before the first read.
+  else if ((readable as Partial<Readable>).readableFlowing) input.resume();
   return output;
 }

@@ -2,7 +2,7 @@ import { isDeepEqual } from '#platform/values';
 import { ValueMismatchError } from '../mismatch/value-mismatch';
 import { validateFunction, validateOptions, validateSignal } from '../options/validate';
 import { abortError, invalidValue } from '../options/errors';
-import { openReadable } from '../ports/open';
+import { discardingIfRefused, openReadable } from '../ports/open';
 import { type AnyReadable, ignore, type OutputPort } from '../ports/port';
 import { IteratorSource, type Values } from './iterator-source';
 import { END, WAIT } from './source';
@@ -22,14 +22,14 @@ export async function verifyValues(
   expected: Values | (() => Values),
   options?: VerifyValuesOptions,
 ): Promise<{ values: number }> {
-  const { signal, onProgress = ignore } = validateOptions(options, ['signal', 'onProgress']);
-  validateSignal(signal);
-  validateFunction('onProgress', onProgress);
-  const values = typeof expected === 'function' ? expected() : expected;
-  if (values === readable && !Array.isArray(values)) {
-    throw invalidValue('expected', values, 'another object than readable, as both are read');
-  }
-  const source = new IteratorSource('expected', values, { restarts: true });
+  const { signal, onProgress, source } = discardingIfRefused(readable, () => {
+    const { signal, onProgress = ignore } = validateOptions(options, ['signal', 'onProgress']);
+    return {
+      signal: validateSignal(signal),
+      onProgress: validateFunction('onProgress', onProgress),
+      source: openExpected(expected, readable),
+    };
+  });
   const comparison = new Comparison(source, onProgress);
   const abort = (): void => comparison.fail(abortError(signal?.reason));
   try {
@@ -39,6 +39,14 @@ export async function verifyValues(
     signal?.removeEventListener('abort', abort);
     comparison.release();
   }
+}
+
+function openExpected(expected: Values | (() => Values), readable: unknown): IteratorSource {
+  const values = typeof expected === 'function' ? expected() : expected;
+  if (values === readable && !Array.isArray(values)) {
+    throw invalidValue('expected', values, 'another object than readable, as both are read');
+  }
+  return new IteratorSource('expected', values, { restarts: true });
 }
 
 class Comparison {
@@ -63,7 +71,8 @@ class Comparison {
       [this.#resolve, this.#reject] = [resolve, reject];
       this.#port = openReadable(readable, 'readable', {
         data: (value) => this.#receive(value),
-        end: () => this.#receive(END),
+        end: ignore,
+        done: () => this.#receive(END),
         fail: (error) => this.fail(error),
       });
       if (signal?.aborted) throw abortError(signal.reason);

@@ -1,9 +1,19 @@
 import { after, type Cancel } from '#platform/timers';
+import type { ErrorResponse } from '../mismatch/error-response';
 import { StreamMismatchError } from '../mismatch/mismatch-error';
-import { validateBoolean, validateFunction, validateSignal } from '../options/validate';
-import { abortError } from '../options/errors';
+import {
+  MAX_DELAY_MS,
+  validateBoolean,
+  validateFunction,
+  validateNumber,
+  validateOptions,
+  validateSignal,
+} from '../options/validate';
+import { abortError, type CodedError, codedError } from '../options/errors';
+import { formatNumber } from '../options/show';
 import type { Recipe } from '../sources/recipe';
 import { chunkBytes } from '../ports/chunks';
+import { WIND_DOWN_MS } from '../ports/node-closing';
 import { Judge } from '../streams/judge';
 import { ignore, type OutputListener } from '../ports/port';
 
@@ -13,6 +23,8 @@ export interface VerifyOptions {
   signal?: AbortSignal;
   /** Called after each chunk, with the number of bytes received so far. */
   onProgress?: (bytes: number) => void;
+  /** Fail when no data has moved for this many milliseconds. By default there is no limit. */
+  timeout?: number;
 }
 
 export interface VerifyResult {
@@ -23,17 +35,33 @@ export interface VerifyResult {
 export interface Feed {
   /** What error messages call it. */
   name: string;
+  /** Set if the bytes are the body of an HTTP error. */
+  response?: ErrorResponse;
   pause(): void;
   resume(): void;
   release(): void;
-  /** Calls back once no error is due any more. Without it, the end of the output is final. */
-  whenDone?(callback: () => void): void;
+  /** Calls back once no error is due any more. */
+  whenDone(callback: () => void): void;
 }
 
 type OpenFeed = (listener: OutputListener) => Feed;
 
-/** How long stages get to finish, or to fail, after the whole output has proved right. */
-const WIND_DOWN_MS = 1000;
+/** Checks the options. A `timeout` of `Infinity` is given back as none. */
+export function parseVerifyOptions(options: VerifyOptions | undefined): VerifyOptions {
+  const settings = validateOptions(options, ['all', 'signal', 'onProgress', 'timeout']);
+  const { all = false, signal, onProgress = ignore } = settings;
+  const timeout = settings.timeout === Infinity ? undefined : settings.timeout;
+  validateBoolean('all', all);
+  validateSignal(signal);
+  validateFunction('onProgress', onProgress);
+  if (timeout !== undefined) validateNumber('timeout', timeout, 1, MAX_DELAY_MS);
+  return { all, signal, onProgress, timeout };
+}
+
+export function timeoutError(timeout: number, place: string): CodedError {
+  const message = `No progress for ${formatNumber(timeout)} ms: the data stopped at ${place}`;
+  return codedError('ERR_STREAM_TIMEOUT', message);
+}
 
 /** Judges a feed against a recipe, and releases the feed on every way out. */
 export async function runVerification(
@@ -55,10 +83,6 @@ function judgeFeed(
   { all = false, signal, onProgress = ignore }: VerifyOptions,
   openFeed: OpenFeed,
 ): Promise<VerifyResult> {
-  validateBoolean('all', all);
-  validateSignal(signal);
-  validateFunction('onProgress', onProgress);
-
   return new Promise((resolve, reject) => {
     let cancelWindDown: Cancel | undefined;
 
@@ -70,7 +94,7 @@ function judgeFeed(
       else judge.sourceClosed.then(() => resolve({ bytes: judge.bytes }), reject);
     };
     const onVerdict = (failure?: { error: unknown }): void => {
-      if (failure || !feed.whenDone) return settle(failure);
+      if (failure) return settle(failure);
       cancelWindDown = after(WIND_DOWN_MS, settle);
       feed.whenDone(settle);
     };
@@ -93,7 +117,7 @@ function judgeFeed(
     });
     const judge = new Judge(
       recipe,
-      { all, sourceOptions: {} },
+      { all, sourceOptions: {}, response: feed.response },
       { ready: () => feed.resume(), verdict: onVerdict },
     );
     if (signal?.aborted) return onAbort();

@@ -1,13 +1,18 @@
 import type { Cancel } from '#platform/timers';
-import { codedError } from '../options/errors';
-import { classNameOf, formatCount, formatNumber, printable, shorten } from '../options/show';
+import { formatCount } from '../options/show';
 import { toBuffer } from '../sources/bytes';
-import { Chain, type Link } from '../ports/chain';
-import { openReadable, openStage } from '../ports/open';
+import { Chain, type Link, type OpenPort } from '../ports/chain';
+import { openReadable } from '../ports/open';
 import type { OutputListener, OutputPort } from '../ports/port';
 import { withRests } from '../ports/resting';
 import { watchForStall } from '../ports/stall';
-import type { Feed } from './run';
+import { type Feed, timeoutError } from './run';
+
+export interface StageOpener {
+  /** What error messages call the stage. */
+  name: string;
+  open: OpenPort;
+}
 
 /** A readable that is piped through stages, and watched for a stall. */
 export class StageFeed implements Feed {
@@ -26,11 +31,11 @@ export class StageFeed implements Feed {
 
   constructor(
     openSource: () => unknown,
-    stages: readonly unknown[],
+    stages: readonly StageOpener[],
     listener: OutputListener,
     timeout: number | undefined,
   ) {
-    this.#names = stages.map(nameOf);
+    this.#names = stages.map(({ name }) => name);
     this.name = this.#names.at(-1) ?? 'the source';
     this.#bytes = Array<number>(stages.length + 1).fill(0);
     this.#chain = this.#openChain(stages, listener);
@@ -77,7 +82,7 @@ export class StageFeed implements Feed {
     if (this.#chain.isDone) callback();
   }
 
-  #openChain(stages: readonly unknown[], listener: OutputListener): Chain {
+  #openChain(stages: readonly StageOpener[], listener: OutputListener): Chain {
     const chain = new Chain({
       link: (chunk, from) => this.#count(chunk, from + 1),
       data: (chunk) => listener.data(this.#count(chunk, stages.length)),
@@ -91,16 +96,7 @@ export class StageFeed implements Feed {
       },
       fail: (error) => listener.fail(error),
     });
-    try {
-      for (const [index, stage] of stages.entries()) {
-        chain.add((heard) =>
-          withRests(heard, (resting) => openStage(stage, this.#names[index], resting)),
-        );
-      }
-    } catch (error) {
-      chain.release();
-      throw error;
-    }
+    for (const { open } of stages) chain.add((heard) => withRests(heard, open));
     return chain;
   }
 
@@ -127,19 +123,10 @@ export class StageFeed implements Feed {
         `${link.isInputEnded ? ' and the end of its input' : ''}` +
         ` and has put out ${formatCount(this.#bytes[index + 1], 'byte')}`
       : 'the source';
-    const message = `No progress for ${formatNumber(timeout)} ms: the data stopped at ${place}`;
-    return Object.assign(codedError('ERR_STREAM_TIMEOUT', message), link && { stage: index + 1 });
+    return Object.assign(timeoutError(timeout, place), link && { stage: index + 1 });
   }
 }
 
 function owesOutput({ port, isFull, isInputEnded, isOutputEnded }: Link): boolean {
   return !isOutputEnded && (isFull || isInputEnded || port.backlog() > 0);
-}
-
-function nameOf(stage: unknown, index: number): string {
-  const kind =
-    typeof stage === 'function'
-      ? printable(shorten(String(stage.name), 60))
-      : typeof stage === 'object' && stage !== null && classNameOf(stage);
-  return kind && kind !== 'Object' ? `stage ${index + 1} (${kind})` : `stage ${index + 1}`;
 }

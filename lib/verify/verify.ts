@@ -1,8 +1,8 @@
-import { validateOptions } from '../options/validate';
 import { type Source, toRecipe } from '../sources/source';
-import { openReadable } from '../ports/open';
+import { discardingIfRefused } from '../ports/open';
 import type { AnyReadable } from '../ports/port';
-import { runVerification, type VerifyOptions, type VerifyResult } from './run';
+import { ReadableFeed } from './readable-feed';
+import { parseVerifyOptions, runVerification, type VerifyOptions, type VerifyResult } from './run';
 
 /**
  * Resolves if `readable` gives exactly the bytes of `source`. It rejects with a
@@ -13,10 +13,13 @@ export async function verify(
   source: Source,
   options?: VerifyOptions,
 ): Promise<VerifyResult> {
-  const settings = validateOptions(options, ['all', 'signal', 'onProgress']);
-  const name = 'readable';
-  return runVerification(toRecipe(source), settings, (listener) => ({
-    ...openReadable(readable, name, listener),
-    name,
-  }));
+  const [settings, recipe] = discardingIfRefused(
+    readable,
+    () => [parseVerifyOptions(options), toRecipe(source)] as const,
+  );
+  return runVerification(
+    recipe,
+    settings,
+    (listener) => new ReadableFeed(readable, listener, settings.timeout),
+  );
 }

@@ -305,6 +305,6 @@ t.test('bad arguments are refused by name', async (t) => {
     t.match(await mismatch('', '', { [name]: 1 }), { message: new RegExp(`^${name} must be`) });
   }
   t.match(await mismatch('', '', { al: true }), {
-    message: /one of 'all', 'signal', 'onProgress'; got 'al'/,
+    message: /one of 'all', 'signal', 'onProgress', 'timeout'; got 'al'/,
   });
 });
