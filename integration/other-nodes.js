@@ -1,28 +1,16 @@
 // Runs tests of a built checkout on other versions of Node, which the `node` package supplies.
 // Usage: node integration/other-nodes.js [22] [24] [test file ...]
 const { spawnSync } = require('node:child_process');
-const { existsSync, mkdirSync } = require('node:fs');
 const path = require('node:path');
+const { installApart } = require('./support/tools');
 
 const RELEASES = { 20: '20.20.2', 22: '22.23.3', 24: '24.21.0' };
 const DEFAULT_MAJORS = ['22', '24'];
 const root = path.join(__dirname, '..');
 
-/** Each gets a folder of its own: as a dependency, it would replace `node` in every npm script. */
-function install(release) {
-  const cwd = path.join(__dirname, 'node_modules', '.cache', `node-${release}`);
-  const bin = path.join(cwd, 'node_modules', 'node', 'bin');
-  if (!existsSync(path.join(bin, 'node'))) {
-    mkdirSync(cwd, { recursive: true });
-    // The package's install script is what picks the binary for this system.
-    const flags = ['--prefix', '.', '--no-audit', '--no-fund', '--ignore-scripts=false'];
-    spawnSync('npm', ['install', ...flags, `node@${release}`], { cwd, stdio: 'inherit' });
-  }
-  return bin;
-}
-
 function passesOn(release, files) {
-  const env = { ...process.env, PATH: install(release) + path.delimiter + process.env.PATH };
+  const bin = path.join(installApart(`node@${release}`), 'node', 'bin');
+  const env = { ...process.env, PATH: bin + path.delimiter + process.env.PATH };
   const found = spawnSync('node', ['--version'], { env, encoding: 'utf8' }).stdout?.trim();
   if (found !== `v${release}`) {
     console.error(`Node ${release} could not be installed: \`node --version\` gives ${found}`);

@@ -31,7 +31,7 @@ export interface Carrier {
 const EAGER_MS = 1;
 const LONGEST_LOOK_MS = 20;
 /** Where the system does not tell: the time for a program to start, and to read one chunk. */
-const GUESS_MS = { start: 200, read: 5 };
+const GUESS_MS = { start: 300, read: 5 };
 /** More than a pipe holds, on any size of page. */
 const MAX_UNREAD = 2 ** 20;
 

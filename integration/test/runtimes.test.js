@@ -1,0 +1,35 @@
+const path = require('node:path');
+const t = require('tap');
+const { run } = require('../support/run');
+const { installApart } = require('../support/tools');
+const { workspace } = require('../support/workspace');
+
+const RUNTIMES = {
+  bun: { release: '1.5.0', run: ['run'], test: ['test'], summary: /4 pass\n 0 fail/ },
+  deno: {
+    release: '2.9.6',
+    run: ['run', '--allow-all'],
+    test: ['test'],
+    summary: '4 passed | 0 failed',
+  },
+};
+const WAYS = ['directly', 'timer', 'immediate', 'tick', 'microtask', 'io', 'promise'];
+
+for (const [name, runtime] of Object.entries(RUNTIMES)) {
+  t.test(name, async (t) => {
+    const program = path.join(installApart(`${name}@${runtime.release}`), '.bin', name);
+    const env = { DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
+    const start = (...args) => run(program, args.flat(), { cwd: workspace().project, env });
+
+    const suite = await start(runtime.test, './runtimes/suite.mjs');
+    t.match(
+      suite,
+      { status: 0, output: runtime.summary },
+      "the README's tests, and failing checks",
+    );
+
+    const throws = await start(runtime.run, './runtimes/throws.mjs');
+    t.equal(throws.stdout, WAYS.map((way) => `${way}: boom\n`).join(''), 'a throw fails the check');
+    t.match(throws, { status: 1, output: 'not theirs' }, "another's error ends the process");
+  });
+}
