@@ -24,6 +24,7 @@ t.test('makes each fixture as the library does, and verifies it', async (t) => {
     ['compressible --ratio 2.5', fixture.compressible({ ...options, ratio: 2.5 })],
     ['TEXT --newline CRLF', fixture.text({ ...options, newline: '\r\n' })],
     ["text --newline '\\n'", fixture.text(options)],
+    ['utf8 --newline crlf', fixture.utf8({ ...options, newline: '\r\n' })],
     ['alpha', fixture.alpha(options)],
     ['digits', fixture.digits(options)],
     ['zeros', fixture.zeros({ size: 5001 })],

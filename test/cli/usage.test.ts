@@ -17,8 +17,8 @@ t.test('the bin is a Node script that knows its version', async (t) => {
 
 t.test('the help of each command has an example', async (t) => {
   const { stdout } = await run('--help');
-  const names = [...stdout.matchAll(/^ {2}(\w+) \[options\]/gm)].map(([, name]) => name);
-  t.same(names, 'generate verify roundtrip check rand randu randn constant'.split(' '));
+  const names = [...stdout.matchAll(/^ {2}([a-z]+) (?:\[options\]| )/gm)].map(([, name]) => name);
+  t.same(names, 'generate verify roundtrip check tree rand randu randn constant'.split(' '));
   for (const name of names) {
     t.match(await bare.run(name, '--help'), { code: 0, stdout: `  $ streamproof ${name} ` }, name);
   }
@@ -39,6 +39,9 @@ t.test('bad usage exits 2 and says what to do, with no stack', async (t) => {
     ['generate --fixture text --newline cr', 'lf or crlf'],
     ['generate --offset 8000t --size 8000t', 'must add up to'],
     ["generate --size 1 -o ''", '-o needs a file name'],
+    ['generate --shard 1/2', '--shard needs --size'],
+    ['tree write x --size 1', "required option '--files <count>'"],
+    ['tree write x --size 1 --files 0', '--files must be an integer from 1'],
     ['verify a b', 'too many arguments'],
     ['roundtrip gzip -1', 'put each one in quotes'],
     ['roundtrip gzip -d', 'Put each command in quotes'],

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { fixture } from 'streamproof';
 import t from 'tap';
 import { onLinux, opensslBytes, workplace } from '../support/cli';
 
@@ -84,6 +85,25 @@ t.test('random data names its seed', async (t) => {
   t.match(await bareVerdict(seven.subarray(1001, 1048), '--offset=1001'), { code: 0, seed: 7 });
   const trickle = '(head -c 9 seven; sleep 1; tail -c +10 seven) | streamproof verify';
   t.match(await shell(trickle), { code: 0, stderr: 'found seed 7' });
+});
+
+t.test('compressible data names its seed, and its kind is recognised', async (t) => {
+  const bytes = await fixture.compressible({ size: SIZE, seed: 3, ratio: 20 }).bytes();
+  const flags = ['--fixture=compressible', '--ratio=20'];
+  t.match(await verdict(bytes, ...flags), { code: 0, seed: 3, stderr: 'found seed 3' });
+  t.match(await bareVerdict(bytes.subarray(9), ...flags, '--offset=9'), { code: 0, seed: 3 });
+  const damaged = await bareVerdict(flipped(bytes, [0]), ...flags);
+  t.match(damaged, { code: 1, seed: 3, faults: [{ kind: 'corrupt', offset: 0 }] });
+  t.match(await bareVerdict('abc', ...flags), { code: 1, stderr: 'no seed was found' });
+  const unnamed = await verdict(await fixture.compressible({ size: SIZE, seed: 3 }).bytes());
+  t.match(unnamed, { code: 1, stderr: /note: the data looks compressible: give --fixture.*\n$/ });
+});
+
+t.test('the report names its file', async (t) => {
+  const { stderr, report, file } = await verdict('', 'seven', '--size=1');
+  t.match(report, /^extra bytes at offset 1: .*\n {2}file {6}seven\n/);
+  t.match([stderr, file], [report, 'seven']);
+  t.match(await run('verify', 'seven'), { code: 0, stderr: /^ok: .*, in 'seven'\n/ });
 });
 
 t.test('finding the seed never excuses wrong data', async (t) => {

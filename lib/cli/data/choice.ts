@@ -1,8 +1,10 @@
 import { fixture, type Fixture } from '../../index';
 import { invalidValue } from '../../options/errors';
+import { type Shard, shareOf, type Span } from '../../options/share';
 import { parseSize } from '../../options/size';
 import { optional, parseDecimal, parseName, parseWholeNumber } from '../arguments';
 import { usageError } from '../failure';
+import { parseShard } from './shard';
 
 /** The options that generate, verify and roundtrip share, as typed. */
 export interface FixtureOptions {
@@ -13,6 +15,7 @@ export interface FixtureOptions {
   ratio?: string;
   pattern?: string;
   newline?: string;
+  shard?: string;
 }
 
 export interface Choice {
@@ -23,6 +26,8 @@ export interface Choice {
   ratio?: number;
   pattern: string;
   newline?: '\n' | '\r\n';
+  /** With the range of the chosen bytes that it covers. */
+  shard?: Shard & Span;
 }
 
 type Settings = Omit<Choice, 'name'>;
@@ -31,20 +36,23 @@ const RECIPES = {
   random: ({ size, seed }: Settings) => fixture.random({ size, seed }),
   compressible: ({ size, seed, ratio }: Settings) => fixture.compressible({ size, seed, ratio }),
   text: ({ size, seed, newline }: Settings) => fixture.text({ size, seed, newline }),
+  utf8: ({ size, seed, newline }: Settings) => fixture.utf8({ size, seed, newline }),
   alpha: ({ size, seed }: Settings) => fixture.alpha({ size, seed }),
   digits: ({ size, seed }: Settings) => fixture.digits({ size, seed }),
   zeros: ({ size }: Settings) => fixture.zeros({ size }),
   repeat: ({ size, pattern }: Settings) => fixture.repeat(pattern, { size }),
   mt19937: ({ size, seed }: Settings) => fixture.mt19937({ size, seed }),
 };
-const OWNERS = { ratio: 'compressible', pattern: 'repeat', newline: 'text' };
+const OWNERS = { ratio: ['compressible'], pattern: ['repeat'], newline: ['text', 'utf8'] };
 
 export function parseChoice(options: FixtureOptions): Choice {
   const names = Object.keys(RECIPES) as Choice['name'][];
   const name = parseName('--fixture', options.fixture ?? 'random', names);
-  for (const [option, owner] of Object.entries(OWNERS)) {
-    if (options[option as keyof typeof OWNERS] === undefined || name === owner) continue;
-    throw usageError(`--${option} goes with --fixture ${owner}, and the fixture is ${name}`);
+  for (const [option, owners] of Object.entries(OWNERS)) {
+    if (options[option as keyof typeof OWNERS] === undefined || owners.includes(name)) continue;
+    throw usageError(
+      `--${option} goes with --fixture ${owners.join(' or ')}, and the fixture is ${name}`,
+    );
   }
   if (name === 'repeat' && !options.pattern) {
     throw usageError('--fixture repeat needs --pattern, with the text to repeat');
@@ -62,11 +70,31 @@ export function parseChoice(options: FixtureOptions): Choice {
     ratio: optional('--ratio', options.ratio, parseDecimal),
     pattern: options.pattern ?? '',
     newline: optional('--newline', options.newline, parseNewline),
+    shard: options.shard === undefined ? undefined : shardOf(options.shard, size),
   };
 }
 
-/** With an offset it is a range of the endless fixture, so that parts join up even for text. */
 export function fixtureOf(choice: Choice): Fixture {
+  const { shard } = choice;
+  return shard ? wholeOf(choice).slice(shard.start, shard.end) : wholeOf(choice);
+}
+
+/** Where the chosen bytes start in the endless fixture. */
+export function startOf({ offset = 0, shard }: Choice): number {
+  return offset + (shard?.start ?? 0);
+}
+
+export function lengthOf({ size, shard }: Choice): number | undefined {
+  return shard ? shard.end - shard.start : size;
+}
+
+/** Whether the fixture is lines of UTF-8, whose last character depends on its size. */
+export function isLines(name: Choice['name']): boolean {
+  return name === 'text' || name === 'utf8';
+}
+
+/** With an offset it is a range of the endless fixture, so that parts join up even for text. */
+function wholeOf(choice: Choice): Fixture {
   const { name, size, offset } = choice;
   if (offset === undefined) return RECIPES[name](choice);
   const endless = RECIPES[name]({ ...choice, size: undefined });
@@ -75,7 +103,13 @@ export function fixtureOf(choice: Choice): Fixture {
 
 export function isReadable({ name, pattern }: Choice): boolean {
   if (name === 'repeat') return !/[^\P{Cc}\t\r\n]/u.test(pattern);
-  return name === 'text' || name === 'alpha' || name === 'digits';
+  return isLines(name) || name === 'alpha' || name === 'digits';
+}
+
+function shardOf(text: string, size: number | undefined): Choice['shard'] {
+  const shard = parseShard(text);
+  if (size === undefined) throw usageError('--shard needs --size, the size of all shards together');
+  return { ...shard, ...shareOf({ start: 0, end: size }, shard) };
 }
 
 function parseNewline(name: string, text: string): Choice['newline'] {

@@ -1,5 +1,7 @@
 import { fixture, verify } from '../../index';
+import { addressesOf, AES_BLOCK } from '../../sources/random';
 import { TOO_LATE, within } from '../io/patience';
+import { type Choice, startOf } from './choice';
 import { mismatchOf } from './verdict';
 
 /** So many bytes of random data name their seed, wherever they start. */
@@ -8,6 +10,10 @@ export const NAMING_BYTES = 47;
 const CONVINCING_BYTES = 16;
 /** How far to look, and for how long, when the first bytes are damaged. */
 const SEARCH = { bytes: 8 * 1024 * 1024, ms: 1000 };
+
+/** Compressible data is sectors of this size: some random bytes, and then this filler. */
+export const SECTOR = 512;
+export const FILLER = 0xa5;
 
 export interface Sighting {
   /** Only a proposal: all the data is then verified against it. */
@@ -18,8 +24,10 @@ export interface Sighting {
   chunks: AsyncIterable<Buffer>;
 }
 
-/** Reads the start of random data that should begin at `offset`, to see which seed it names. */
-export async function findSeed(input: AsyncGenerator<Buffer>, offset: number): Promise<Sighting> {
+/** Reads the start of random or compressible data, to see which seed it names. */
+export async function findSeed(input: AsyncGenerator<Buffer>, choice: Choice): Promise<Sighting> {
+  const offset = startOf(choice);
+  const seedOf = choice.name === 'random' ? seedOfRandom : seedOfSectors;
   const head: Buffer[] = [];
   let length = 0;
   let next: Promise<IteratorResult<Buffer>> | undefined;
@@ -50,7 +58,7 @@ export async function findSeed(input: AsyncGenerator<Buffer>, offset: number): P
 }
 
 /** Compared with seed 0, the bytes of any other seed are a `foreign` fault that names it. */
-async function seedOf(bytes: Buffer, offset: number): Promise<number | undefined> {
+async function seedOfRandom(bytes: Buffer, offset: number): Promise<number | undefined> {
   if (bytes.length === 0) return undefined;
   const zero = fixture.random({ seed: 0 }).slice(offset);
   const mismatch = await mismatchOf(verify(bytes, zero, { all: true }));
@@ -60,4 +68,13 @@ async function seedOf(bytes: Buffer, offset: number): Promise<number | undefined
   // A fault has a length once the stream is seen to be back in step, with seed 0.
   const telling = faults.find(({ kind, length }) => kind === 'foreign' || length !== undefined);
   return telling && (telling.sourceSeed ?? 0);
+}
+
+/** The first block of a sector is random data, up to a ratio of 26. It must name its own place. */
+function seedOfSectors(bytes: Buffer, offset: number): number | undefined {
+  const starts: number[] = [];
+  const first = (SECTOR - (offset % SECTOR)) % SECTOR;
+  for (let at = first; at + AES_BLOCK <= bytes.length; at += SECTOR) starts.push(at);
+  const addresses = addressesOf(starts.map((at) => bytes.subarray(at, at + AES_BLOCK)));
+  return addresses.find((address, index) => address?.offset === offset + starts[index])?.seed;
 }

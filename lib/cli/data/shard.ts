@@ -1,12 +1,7 @@
 import { invalidValue } from '../../options/errors';
+import { MAX_SHARDS, type Shard } from '../../options/share';
 
-const MAX_SHARDS = 1_000_000;
-
-/** Share `index` of `count`, counted from 1. */
-export interface Shard {
-  index: number;
-  count: number;
-}
+export type { Shard };
 
 /** `'2/8'` as `{ index: 2, count: 8 }`. */
 export function parseShard(text: string): Shard {
@@ -14,4 +9,8 @@ export function parseShard(text: string): Shard {
   if (index >= 1 && index <= count && count <= MAX_SHARDS) return { index, count };
   const allowed = 'a share such as 2/8, counted from 1/8 to 8/8, of at most 1,000,000 shares';
   throw invalidValue('--shard', text, allowed);
+}
+
+export function formatShard({ index, count }: Shard): string {
+  return `${index}/${count}`;
 }

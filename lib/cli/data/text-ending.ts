@@ -4,9 +4,9 @@ import { type Choice, fixtureOf } from './choice';
 const ENDING = 3;
 
 /**
- * Text has two right endings. Made at its size, it avoids cutting a character. As a range of a
- * longer text, it may cut one. This passes the chunks on, with either ending changed into the one
- * that the chosen fixture has.
+ * Text that is made at its size ends on a whole character, where the start of a longer text may
+ * end inside one. Both are right. This passes the chunks on, with either ending changed into the
+ * one that the chosen fixture has.
  */
 export async function* withExpectedEnding(
   chunks: AsyncIterable<Buffer>,

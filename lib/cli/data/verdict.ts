@@ -3,12 +3,13 @@ import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Fault, fixture, StreamMismatchError } from '../../index';
 import { describeFault } from '../../mismatch/wording';
-import { formatCount, quote } from '../../options/show';
+import { formatCount, printable, quote } from '../../options/show';
 import { attempt } from '../failure';
 import type { ResultOptions } from '../io/json';
 import { complain, note } from '../io/output';
 
 const LISTED_ROW = '  then      ';
+const FILE_ROW = '  file      ';
 
 export interface VerdictOptions extends ResultOptions {
   all?: boolean;
@@ -20,6 +21,8 @@ export interface Verdict {
   ok: boolean;
   bytes: number;
   faults: readonly Fault[];
+  /** The file that the report is about, as it was typed. */
+  file?: string;
   report?: string;
   error?: string;
 }
@@ -39,13 +42,21 @@ export async function mismatchOf(run: Promise<unknown>): Promise<StreamMismatchE
 export async function reportMismatch(
   mismatch: StreamMismatchError,
   verdict: Verdict,
-  { dump }: VerdictOptions,
+  options: VerdictOptions,
 ): Promise<void> {
-  verdict.report = listingEvery(verdict.faults, mismatch);
-  complain('FAILED', verdict.report);
+  const { dump } = options;
+  reportFailure(listingEvery(verdict.faults, mismatch), verdict, options);
   if (dump === undefined) return;
   await attempt(`write to ${quote(dump)}`, () => saveExcerpts(dump, verdict.faults, mismatch));
   note(`the bytes around ${formatCount(verdict.faults.length, 'fault')} are in ${quote(dump)}`);
+}
+
+/** Prints the report of a failure. A file is named below the first line, which scripts match on. */
+export function reportFailure(report: string, verdict: Verdict, { subject }: VerdictOptions): void {
+  const row = subject === undefined ? '' : `\n${FILE_ROW}${printable(subject)}`;
+  verdict.file = subject;
+  verdict.report = report.replace(/$/m, () => row);
+  complain('FAILED', verdict.report);
 }
 
 /** The library's report, whose own list stops short. */

@@ -9,6 +9,8 @@ export interface ResultOptions {
   junit?: string;
   /** The running command, such as `streamproof verify`. The program sets it. */
   command?: string;
+  /** The file or folder that it works on, as it was typed. */
+  subject?: string;
 }
 
 /**
@@ -34,7 +36,7 @@ export async function withResult<Result extends Reportable>(
 }
 
 async function withJunit(
-  { junit, command = 'streamproof' }: ResultOptions,
+  { junit, command = 'streamproof', subject }: ResultOptions,
   result: Reportable,
   work: () => Promise<void>,
 ): Promise<void> {
@@ -47,6 +49,9 @@ async function withJunit(
     isBroken = false;
   } finally {
     const seconds = (performance.now() - start) / 1000;
-    await saveFile(junit, Buffer.from(junitReport(result, { command, seconds, isBroken })));
+    await saveFile(
+      junit,
+      Buffer.from(junitReport(result, { command, subject, seconds, isBroken })),
+    );
   }
 }

@@ -1,4 +1,6 @@
 // A command's result as JUnit XML, the report that CI systems show.
+import { describeTreeFault } from '../../fixture/tree/report';
+import type { Fault, TreeFault } from '../../index';
 import { printable } from '../../options/show';
 import { printableLines } from '../failure';
 
@@ -7,18 +9,18 @@ export interface Reportable {
   ok: boolean;
   checks?: readonly { name: string; status: string; reason?: string }[];
   failures?: readonly object[];
-  /** Those with a `path` get a test case for each path. */
-  faults?: readonly { kind: string; path?: string; report?: string }[];
+  /** Those of a tree get a test case for each path. */
+  faults?: readonly (Fault | TreeFault)[];
   report?: string;
   error?: string;
-  /** What was verified. */
-  file?: string;
   shard?: string;
 }
 
 export interface Run {
   /** Such as `streamproof verify`. */
   command: string;
+  /** The file or folder that it worked on. */
+  subject?: string;
   seconds: number;
   /** Whether `error` kept the command from a verdict, as opposed to being one. */
   isBroken: boolean;
@@ -56,16 +58,16 @@ export function junitReport(result: Reportable, run: Run): string {
   ].join('\n');
 }
 
-function testCasesOf(result: Reportable, { command, isBroken }: Run): TestCase[] {
+function testCasesOf(result: Reportable, run: Run): TestCase[] {
   const { ok, error, report } = result;
   const parts = [...checkCases(result), ...fileCases(result)];
   const isExplained = ok || (!error && parts.some(({ outcome }) => outcome === 'failure'));
   if (parts.length > 0 && isExplained) return parts;
 
-  const name = result.file ?? command;
+  const name = run.subject ?? run.command;
   if (ok) return [{ name }];
   const text = [error, report].filter(Boolean).join('\n') || 'failed';
-  return [...parts, { name, outcome: isBroken ? 'error' : 'failure', text }];
+  return [...parts, { name, outcome: run.isBroken ? 'error' : 'failure', text }];
 }
 
 function checkCases({ checks = [], failures = [] }: Reportable): TestCase[] {
@@ -80,12 +82,12 @@ function checkCases({ checks = [], failures = [] }: Reportable): TestCase[] {
 }
 
 function fileCases({ faults = [] }: Reportable): TestCase[] {
-  const cases = new Map<string, TestCase>();
-  for (const { path, kind, report = kind } of faults) {
-    if (path === undefined || cases.has(path)) continue;
-    cases.set(path, { name: path, outcome: 'failure', text: report });
+  const lines = new Map<string, string[]>();
+  for (const fault of faults) {
+    if (!('path' in fault)) continue;
+    lines.set(fault.path, [...(lines.get(fault.path) ?? []), describeTreeFault(fault)]);
   }
-  return [...cases.values()];
+  return [...lines].map(([name, texts]) => ({ name, outcome: 'failure', text: texts.join('\n') }));
 }
 
 function elementOf({ name, outcome, text = '' }: TestCase, classname: string): string {

@@ -6,23 +6,24 @@ import { codeOf, ioError } from '../failure';
 
 export const STDOUT = 1;
 export const STDERR = 2;
+export const TO_STDOUT = 'write to standard output';
 
 const COLOURS = { red: 31, green: 32 };
 const WAIT_MS = { first: 0.05, longest: 20 };
 
 /** Gives how many bytes were taken: none if the descriptor does not block and is full. */
-export function writeSome(fd: number, bytes: Uint8Array, from: number): number {
+export function writeSome(fd: number, bytes: Uint8Array, from: number, action = TO_STDOUT): number {
   try {
     return writeSync(fd, bytes, from);
   } catch (error) {
     if (codeOf(error) === 'EAGAIN') return 0;
-    throw ioError('write to standard output', error);
+    throw ioError(action, error);
   }
 }
 
-export function writeAll(fd: number, bytes: Uint8Array): void {
+export function writeAll(fd: number, bytes: Uint8Array, action?: string): void {
   for (let at = 0, wait = WAIT_MS.first; at < bytes.length;) {
-    const taken = writeSome(fd, bytes, at);
+    const taken = writeSome(fd, bytes, at, action);
     at += taken;
     if (taken === 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, wait);
     wait = taken === 0 ? Math.min(2 * wait, WAIT_MS.longest) : WAIT_MS.first;

@@ -5,16 +5,8 @@ import { free } from '#platform/memory';
 import { usageError } from '../failure';
 import { ignoreClosedPipe, STDOUT, writeAll } from './output';
 
-/** Writes block, so behind a slow reader the timers of a progress bar need to be let in. */
-const TURN_MS = 50;
-
 /** Pipes the streams into standard output, until they end or its reader has had enough. */
-export async function pour(
-  streams: [Readable, ...Duplex[]],
-  onProgress?: (bytes: number) => void,
-): Promise<void> {
-  let bytes = 0;
-  let turnAt = 0;
+export async function pour(streams: [Readable, ...Duplex[]]): Promise<void> {
   const output = new Writable({
     write(chunk: Buffer, _encoding, done) {
       try {
@@ -22,13 +14,9 @@ export async function pour(
       } catch (error) {
         return done(error as Error);
       }
-      bytes += chunk.length;
-      onProgress?.(bytes);
       // A source's chunks are ours alone, which those of a later stream may not be.
       if (streams.length === 1) free(chunk);
-      if (performance.now() < turnAt) return done();
-      turnAt = performance.now() + TURN_MS;
-      setImmediate(done);
+      done();
     },
   });
   await pipeline([...streams, output]).catch(ignoreClosedPipe);

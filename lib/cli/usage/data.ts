@@ -2,7 +2,8 @@
 import type { Command } from 'commander';
 import { withResultOptions } from './shared';
 
-const FIXTURES = 'random (default), compressible, text, alpha, digits, zeros, repeat or mt19937';
+const FIXTURES =
+  'random (default), compressible, text, utf8, alpha, digits, zeros, repeat or mt19937';
 export const SIZES = 'such as 64k, 10GB or 1.5GiB';
 
 export function withFixtureOptions(command: Command, size: string, otherSeed?: string): Command {
@@ -14,7 +15,7 @@ export function withFixtureOptions(command: Command, size: string, otherSeed?: s
     .option('--fixture <name>', FIXTURES)
     .option('--ratio <number>', 'for compressible: how well it deflates, 1 to 40 (default: 4)')
     .option('--pattern <text>', 'for repeat: the text to repeat')
-    .option('--newline <kind>', 'for text: lf (default) or crlf');
+    .option('--newline <kind>', 'for text and utf8: lf (default) or crlf');
 }
 
 export function withVerdictOptions(command: Command): Command {
