@@ -31,10 +31,22 @@ function reportSpeed(label, { ours, theirs }, atLeast) {
 async function generate() {
   const counted = (line) => () => Number(shell(`${line} | wc -c`).stdout);
   const jobs = {
-    ours: counted(`${STREAMPROOF} generate --size 4GiB --seed 7`),
-    theirs: counted(`${OPENSSL} | head -c ${4 * GiB}`),
+    ours: counted(`${STREAMPROOF} generate --size 2GiB --seed 7`),
+    theirs: counted(`${OPENSSL} | head -c ${2 * GiB}`),
   };
-  reportSpeed('generate 4 GiB into a pipe, to openssl | head', await rates(jobs, ROUNDS), 2);
+  reportSpeed('generate 2 GiB into a pipe, to openssl | head', await rates(jobs, ROUNDS), 2);
+}
+
+/** Each side is a process, so that both pay for Node's start. */
+async function generateIntoNothing() {
+  const drained =
+    "require('./drain').drain(require('streamproof').fixture.random({ size: '4GiB' }).stream())";
+  const jobs = {
+    ours: () => shell(`${STREAMPROOF} generate --size 4GiB -o /dev/null`) && 4 * GiB,
+    theirs: () =>
+      execFileSync(process.execPath, ['-e', drained], { cwd: path.dirname(__dirname) }) && 4 * GiB,
+  };
+  reportSpeed('generate -o /dev/null, to fixture.random drained', await rates(jobs, ROUNDS), 0.8);
 }
 
 async function verify() {
@@ -74,6 +86,7 @@ function memory() {
 async function main() {
   try {
     await generate();
+    await generateIntoNothing();
     await verify();
     await startUp();
     memory();

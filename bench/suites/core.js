@@ -1,5 +1,5 @@
 // Producing and verifying, beside what people use today and beside the limit.
-const { createHash, randomBytes } = require('node:crypto');
+const { createCipheriv, createHash, randomBytes } = require('node:crypto');
 const { Readable, Writable } = require('node:stream');
 const { pipeline } = require('node:stream/promises');
 const { Random } = require('@offirmo/random');
@@ -50,6 +50,13 @@ function copyAndCompare(size) {
   return transfer(size, () => Buffer.from(block), compare);
 }
 
+function encryptZeros(size) {
+  const cipher = createCipheriv('aes-128-ctr', Buffer.alloc(16), Buffer.alloc(16));
+  const zeros = Buffer.alloc(CHUNK);
+  for (let left = size; left > 0; left -= CHUNK) cipher.update(zeros);
+  return size;
+}
+
 function plainChain(size) {
   function* integers() {
     const engine = Random.engines.mt19937().seed(1);
@@ -79,7 +86,6 @@ function drainByHand() {
 }
 
 async function main() {
-  const { default: randomBytesStream } = await import('random-bytes-readable-stream');
   const composed = LimitedGenerator(ByteGenerator(IntegerGenerator(1)), 128 * MiB);
   const rate = {
     ...(await rates({
@@ -87,7 +93,7 @@ async function main() {
       hashed: () => hashBothEnds(256 * MiB),
       limit: () => copyAndCompare(2048 * MiB),
       produced: () => drain(fixture.random({ size: '1GiB' }).stream()),
-      peerProduced: () => drain(randomBytesStream({ size: 128 * MiB })),
+      encrypted: () => encryptZeros(1024 * MiB),
     })),
     // Before other generators have been through the same code, as in a user's test file.
     ...(await rates({
@@ -106,7 +112,7 @@ async function main() {
       detail: `${megabytes(rate[ours])} beside ${megabytes(rate[peer])}`,
     });
   compare('produce and verify / randomBytes with SHA-256', 'verified', 'hashed', 3);
-  compare('produce / random-bytes-readable-stream', 'produced', 'peerProduced', 8);
+  compare('produce / a bare cipher.update loop', 'produced', 'encrypted', 90, '%');
   compare('produce and verify / copy and compare', 'verified', 'limit', 25, '%');
   compare('composed adapters / plain generators', 'composed', 'plain', 6);
   compare('a generator of bytes / its bare next() loop', 'counted', 'byHand', 70, '%');

@@ -55,7 +55,9 @@ export class Flow {
   start(): void {
     const source = this.#source;
     const isOpen = (): boolean => !this.#isStopped && this.#firstLive === 0;
-    source.on('data', (chunk: Buffer) => isOpen() && !this.#chain.write(chunk) && source.pause());
+    source.on('data', (chunk: Buffer) => {
+      if (isOpen() && !this.#chain.write(this.#copiedForStages(chunk))) source.pause();
+    });
     source.on('end', () => isOpen() && this.#chain.end());
     this.sink.on('drain', () => this.#outlet.resume());
     this.#outlet.resume();
@@ -82,11 +84,14 @@ export class Flow {
     return this.#chain.links.at(-1)?.port ?? this.#source;
   }
 
+  /** The source may refill a buffer that a stage still holds, and a stage one that the sink holds. */
+  #copiedForStages(bytes: Buffer): Buffer {
+    return this.#chain.links.length > 0 ? copyOf(bytes) : bytes;
+  }
+
   #deliver(chunk: unknown): void {
     try {
-      // A stage may refill its buffer while the socket still holds it.
-      const hasStages = this.#chain.links.length > 0;
-      const bytes = hasStages ? copyOf(chunkBytes(chunk, this.#name)) : (chunk as Buffer);
+      const bytes = this.#copiedForStages(chunkBytes(chunk, this.#name));
       this.#listener.passed(bytes.length);
       if (!this.sink.write(bytes)) this.#outlet.pause();
     } catch (error) {

@@ -1,8 +1,9 @@
-import { connect, createServer } from 'node:net';
+import { createServer } from 'node:net';
 import { invalidType } from '../options/errors';
 import { validateOptions } from '../options/validate';
 import type { Stage } from '../ports/stage';
 import { Connection, type ProxyConnection } from './connection';
+import { dial } from './dial';
 import { listenOnLoopback } from './listen';
 import { parseUrl } from './url';
 
@@ -50,7 +51,8 @@ export async function proxy(url: string | URL, options?: ProxyOptions): Promise<
   const live = new Set<Connection>();
 
   const server = createServer(SOCKETS, (client) => {
-    const connection = new Connection(client, connect({ ...address, ...SOCKETS }));
+    const upstream = dial({ ...address, ...SOCKETS }, () => client.writableLength > 0);
+    const connection = new Connection(client, upstream);
     const index = connections.push(connection.record) - 1;
     live.add(connection);
     void connection.gone.then(() => live.delete(connection));

@@ -73,6 +73,11 @@ t.test('a path that cannot be written is found before any input is read', async 
   }
 });
 
+t.test('the report never replaces the file that it is about', async (t) => {
+  t.match(await run('verify', 'seven', '--junit', './seven'), { code: 2, stderr: 'another name' });
+  t.equal(readFileSync(path('seven')).length, 1000);
+});
+
 t.test('a shard is counted from 1', async (t) => {
   t.same(parseShard(' 2 / 8 '), { index: 2, count: 8 });
   for (const text of ['', '2', '0/8', '9/8', '1/0', '-1/2', '1.5/2', '1/2/3', '1/1000001']) {

@@ -66,6 +66,15 @@ t.test('a slow reader gets every byte before the reset', onLinux, async (t) => {
   t.same(outcome(await heard(socket)), [2 * MiB, 'ECONNRESET']);
 });
 
+t.test('what waits for a slow reader or a slow stage stays intact', async (t) => {
+  const data = fixture.random({ size: '24MiB' });
+  const url = await tcpServer(t, (socket) => data.stream().pipe(socket));
+  const wire = await closing(t, proxy(url, { down: (index) => index > 0 && new PassThrough() }));
+  const clients = [dial(wire.url), dial(wire.url)];
+  await sleep(200);
+  for (const client of clients) t.same(await verify(client, data), { bytes: data.size });
+});
+
 t.test('a half-close passes through, with any kind of stage', async (t) => {
   const url = await tcpServer(t, async (socket) => socket.end(`<${(await heard(socket)).bytes}>`));
   async function* refilling(input) {

@@ -1,5 +1,6 @@
 // The one way out of a command that gives a verdict: its exit code, `--json` and `--junit`.
-import { describeError, EXIT } from '../failure';
+import { resolve } from 'node:path';
+import { describeError, EXIT, usageError } from '../failure';
 import { junitReport, type Reportable } from './junit';
 import { print } from './output';
 import { checkWritable, saveFile } from './save';
@@ -41,6 +42,9 @@ async function withJunit(
   work: () => Promise<void>,
 ): Promise<void> {
   if (junit === undefined) return work();
+  if (subject && resolve(subject) === resolve(junit)) {
+    throw usageError('--junit would replace the data with the report: give it another name');
+  }
   await checkWritable('--junit', junit);
   const start = performance.now();
   let isBroken = true;

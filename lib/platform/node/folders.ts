@@ -10,11 +10,11 @@ export type Location = Buffer;
 export type EntryType = 'file' | 'folder' | 'link' | 'special';
 
 export interface Entry {
-  name: string;
+  name: Buffer;
   type: EntryType;
-  location: Location;
 }
 
+const SEPARATOR = Buffer.from(sep);
 const { O_RDONLY, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = fs.constants;
 
 export function locate(folder: string | URL): Location {
@@ -22,18 +22,20 @@ export function locate(folder: string | URL): Location {
 }
 
 export function below(folder: Location, path: string | Buffer): Location {
-  return Buffer.concat([folder, Buffer.from(sep), Buffer.from(path)]);
+  return Buffer.concat([folder, SEPARATOR, Buffer.from(path)]);
 }
 
-/** In the order of their names. A link is listed as a link, whatever it leads to. */
-export function listFolder(folder: Location): Entry[] {
-  const options = { withFileTypes: true, encoding: 'buffer' } as const;
-  const entries = fs.readdirSync(folder, options).sort((a, b) => Buffer.compare(a.name, b.name));
-  return entries.map((entry) => ({
-    name: entry.name.toString(),
-    type: typeOf(entry),
-    location: below(folder, entry.name),
-  }));
+/** One at a time, in no order. A link is listed as a link, whatever it leads to. */
+export function* listFolder(folder: Location): Generator<Entry, void, void> {
+  // Node takes this encoding here too, though its types do not say so.
+  const listing = fs.opendirSync(folder, { encoding: 'buffer' as BufferEncoding });
+  try {
+    for (let entry; (entry = listing.readSync());) {
+      yield { name: entry.name as unknown as Buffer, type: typeOf(entry) };
+    }
+  } finally {
+    listing.closeSync();
+  }
 }
 
 /** Each chunk is a view of `buffer`. Should the file have become a link or a pipe, it fails at once. */
@@ -77,7 +79,7 @@ export function discard(location: Location, type: 'file' | 'folder'): void {
   }
 }
 
-function typeOf(entry: fs.Dirent<Buffer>): EntryType {
+function typeOf(entry: fs.Dirent): EntryType {
   if (entry.isFile()) return 'file';
   if (entry.isDirectory()) return 'folder';
   return entry.isSymbolicLink() ? 'link' : 'special';

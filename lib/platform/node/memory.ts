@@ -8,10 +8,11 @@ let closedPort: MessagePort | undefined;
 /**
  * Frees memory that nothing else refers to, without waiting for the collector, so that the next
  * allocation reuses it while it is still in the processor's cache. What is transferred to a closed
- * port is dropped at once.
+ * port is dropped at once. Fewer than `least` bytes are left to the collector.
  */
-export function free(bytes: Uint8Array): void {
-  if (bytes.length < MIN_FREED) return;
+export function free(bytes: Uint8Array, least = MIN_FREED): void {
+  const mayBePooled = bytes.length < MIN_FREED && bytes.length < bytes.buffer.byteLength;
+  if (bytes.length < least || mayBePooled) return;
   if (!closedPort) {
     closedPort = new MessageChannel().port1;
     closedPort.close();
