@@ -23,7 +23,7 @@ export function shorten(text: string, length: number): string {
 /** A short, printable description of any value, for a message. */
 export function show(value: unknown): string {
   if (typeof value === 'string') return quote(shorten(value, SHOWN_LENGTH));
-  if (typeof value === 'bigint') return `${value}n`;
+  if (typeof value === 'bigint') return `${shorten(String(value), SHOWN_LENGTH)}n`;
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return printable(String(value));
   if (Array.isArray(value)) return `an array of length ${value.length}`;

@@ -5,6 +5,8 @@ export type Size = number | string;
 
 const PREFIXES = 'kmgt';
 const SIZE_TEXT = /^(\d+(?:_\d+|\s\d{3})*)?(?:\.(\d+))?\s*(?:([kmgt])\s*(i?b|i)?|b|bytes?)?$/;
+/** Far more than any size needs. Millions of digits would take the arithmetic seconds. */
+const LONGEST_TEXT = 1000;
 const WHOLE_BYTES = 'a whole number of bytes from 0 to 2^53 - 1';
 const EXAMPLES =
   "a size such as 1024, '64KiB' or '1.5 GB' (units: B, kB to TB, KiB to TiB, K to T)";
@@ -67,8 +69,9 @@ function parseText(name: string, text: string): number {
     const allowed = "written without a comma, which is ambiguous: use '1.5 GB' or '1_500'";
     throw invalidValue(name, text, allowed);
   }
-  const [, whole = '', fraction = '', prefix, suffix] =
-    SIZE_TEXT.exec(text.trim().toLowerCase()) ?? [];
+  const typed = text.trim().toLowerCase();
+  if (typed.length > LONGEST_TEXT) throw invalidValue(name, text, EXAMPLES);
+  const [, whole = '', fraction = '', prefix, suffix] = SIZE_TEXT.exec(typed) ?? [];
   if (whole + fraction === '') throw invalidValue(name, text, EXAMPLES);
 
   // In integers, because 1.1 * 1000 is not 1100 in floating point.
