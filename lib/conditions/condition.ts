@@ -2,10 +2,13 @@ import type { Duplex as NodeDuplex } from 'node:stream';
 import { after, type Cancel, nextTick, nextTurn, now } from '#platform/timers';
 import { type Buffer, Duplex } from '#stream';
 import { MAX_DELAY_MS } from '../options/validate';
+import { copyOf } from '../sources/bytes';
 import { endUpstreams } from '../streams/end-upstream';
+import { owning } from '../streams/owning';
 import type { NodeStream } from '../ports/node-stream';
 import { watchForStall } from '../ports/stall';
 import type { Script } from './script';
+import { type WebSides, webSidesOf } from './web-pair';
 
 /** How long an error waits for a next stage that has stopped taking in what it was sent. */
 const HANDOVER_MS = 1000;
@@ -14,13 +17,16 @@ type Callback = (error?: Error | null) => void;
 type Destination = NodeJS.WritableStream & { writableLength?: number };
 
 /** A pass-through stream of bytes that mistreats them in one way. */
-export type Condition = NodeDuplex;
+export interface Condition extends NodeDuplex {
+  /** The same condition as a pair of Web streams, for `pipeThrough`. */
+  toWeb(): WebSides;
+}
 
 /**
  * Plays a script. With a high-water mark of 0 a chunk is made only once
  * the one before has been read, so chunks are never joined and an error overtakes none.
  */
-export class ScriptedStream extends Duplex {
+export class ScriptedStream extends Duplex implements Condition {
   readonly #script: Script;
   readonly #destinations = new Set<Destination>();
   readonly #upstreams = new Set<NodeStream>();
@@ -30,6 +36,7 @@ export class ScriptedStream extends Duplex {
   #wantsInput = false;
   #isOutputEnded = false;
   #cancelWait: Cancel | undefined;
+  #webSides: WebSides | undefined;
 
   /** Only a stream in object mode can send an empty chunk. */
   constructor(script: Script, readableObjectMode = false) {
@@ -42,6 +49,14 @@ export class ScriptedStream extends Duplex {
   override pipe<T extends NodeJS.WritableStream>(destination: T, options?: { end?: boolean }): T {
     this.#destinations.add(destination);
     return super.pipe(destination, options);
+  }
+
+  toWeb(): WebSides {
+    return (this.#webSides ??= webSidesOf(this));
+  }
+
+  override read(size?: number): ReturnType<NodeDuplex['read']> {
+    return owning(this, super.read(size));
   }
 
   override _read(): void {
@@ -86,7 +101,7 @@ export class ScriptedStream extends Duplex {
     }
     if (result.done) return this.#endOutput();
     const step = result.value;
-    if ('send' in step) this.push(step.send);
+    if ('send' in step) this.push(copyOf(step.send));
     else if ('waitUntil' in step) this.#waitUntil(step.waitUntil);
     else {
       this.#wantsInput = true;

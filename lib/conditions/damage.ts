@@ -82,6 +82,6 @@ function* sendStrayBytes(length: number, byteDue = 0): Script {
     () => byteDue ^ choices.integer(1, 255),
   );
   for (let left = length; left > 0; left -= noise.length) {
-    yield { send: copyOf(noise.subarray(0, left)) };
+    yield { send: noise.subarray(0, left) };
   }
 }

@@ -3,7 +3,8 @@ import type { Buffer } from '#stream';
 import { codedError } from '../options/errors';
 import { formatCount } from '../options/show';
 
-export type Step = { send: Buffer } | { waitUntil: number } | { read: true };
+/** What is sent is copied, so that each chunk owns its memory. */
+export type Step = { send: Uint8Array } | { waitUntil: number } | { read: true };
 
 /** A `read` step is answered with the next chunk, or undefined at the end. Returning ends the output. */
 export type Script<Result = void> = Generator<Step, Result, Buffer | undefined>;

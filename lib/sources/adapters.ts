@@ -6,6 +6,7 @@ import { parseSizeOrEndless, type Size } from '../options/size';
 import { described, describeFunction } from './describe';
 import { engineRecipe, twisterMaker } from './engine';
 import { iteratorFrom, type SourceFunction } from './iterators';
+import { keepsOwnDefaults } from './own-defaults';
 import { sliceOf } from './range';
 import { isPending, type Recipe } from './recipe';
 import { invalidWord, isWord } from './words';
@@ -69,7 +70,8 @@ function* firstValues<T>(
   options: object | undefined,
   count: number,
 ): Generator<T, void, undefined> {
-  const iterator = iteratorFrom(source((options ?? {}) as never)) as Iterator<T>;
+  const given = keepsOwnDefaults(source, options ?? {}) ? [] : [options ?? {}];
+  const iterator = iteratorFrom(source(...(given as [never]))) as Iterator<T>;
   try {
     for (let taken = 0; taken < count; taken++) {
       const step = iterator.next();

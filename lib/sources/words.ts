@@ -11,10 +11,10 @@ export interface WordOptions {
 
 export type WordFormat = Required<WordOptions>;
 
-export function parseWordFormat({ bytes = 1, endian = 'LE' }: WordOptions): WordFormat {
+export function parseWordFormat({ bytes, endian }: WordOptions): WordFormat {
   return {
-    bytes: validateChoice('bytes', bytes, [1, 2, 4] as const),
-    endian: validateKeyword('endian', endian, ['LE', 'BE'] as const),
+    bytes: validateChoice('bytes', bytes ?? 1, [1, 2, 4] as const),
+    endian: validateKeyword('endian', endian ?? 'LE', ['LE', 'BE'] as const),
   };
 }
 

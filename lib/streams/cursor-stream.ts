@@ -5,6 +5,7 @@ import { codedError } from '../options/errors';
 import { show } from '../options/show';
 import { type Chunk, type Cursor, isPending } from '../sources/recipe';
 import { ChunkLengths } from './chunk-lengths';
+import { owning } from './owning';
 
 const MAX_CHUNK = 16 * 1024 * 1024;
 /** A flowing stream lets timers, I/O and signals in after this much work. */
@@ -45,10 +46,10 @@ export class CursorStream extends Readable {
   /** A bare `read()`, which `for await` uses, would join all that is buffered. */
   override read(size?: number): ReturnType<Readable['read']> {
     if (size) this.#hasSizedReads = true;
-    if (this.#chunking.maxSize === Infinity) return super.read(size);
+    if (this.#chunking.maxSize === Infinity) return owning(this, super.read(size));
     if (size === undefined && this.readableLength === 0) super.read(0);
     const firstLength = this.#buffered.first(this.readableLength);
-    return super.read(size ?? firstLength);
+    return owning(this, super.read(size ?? firstLength));
   }
 
   override _read(size: number): void {

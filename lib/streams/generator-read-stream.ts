@@ -1,3 +1,4 @@
+import type { ReadableOptions } from 'node:stream';
 import { Buffer } from '#stream';
 import { validateOptions } from '../options/validate';
 import { invalidValue } from '../options/errors';
@@ -16,20 +17,23 @@ export interface GeneratorReadStreamOptions extends GeneratorStreamOptions {
 
 /** A Readable of one replay of a source. */
 export class GeneratorReadStream extends CursorStream {
-  constructor(source: Source, options?: GeneratorReadStreamOptions) {
-    const settings = validateOptions(options ?? undefined);
+  constructor(source: Source, options?: GeneratorReadStreamOptions);
+  /** @internal */
+  constructor(source: Source, options: GeneratorReadStreamOptions, forReadable: ReadableOptions);
+  constructor(source: Source, options?: GeneratorReadStreamOptions, forReadable?: ReadableOptions) {
+    const settings = validateOptions(options || undefined);
     const recipe = toRecipe(source, settings);
-    const maxSize = settings.maxSize ?? Infinity;
-    const encoding = settings.encoding ?? undefined;
+    const maxSize = settings.maxSize || Infinity;
+    const encoding = settings.encoding || undefined;
     if (encoding !== undefined && !Buffer.isEncoding(encoding)) {
       throw invalidValue('encoding', encoding, "an encoding of Buffer, such as 'utf8' or 'hex'");
     }
-    const isUneven =
-      recipe.splitsCharacters && (settings.maxSize ?? settings.highWaterMark) === undefined;
+    const hasOwnSizes = Boolean(settings.maxSize) || (settings.highWaterMark ?? null) !== null;
+    const isUneven = recipe.splitsCharacters && !hasOwnSizes;
     const open = (): Cursor => recipe.open(0, settings);
     super(
       isUneven ? () => splittingCharacters(open(), recipe.size) : open,
-      { ...baseOptions(settings), encoding },
+      { ...baseOptions(settings), encoding, ...forReadable },
       {
         maxSize: maxSize === Infinity ? maxSize : parsePositiveSize('maxSize', maxSize),
         defaultSize: CHUNK_SIZE,

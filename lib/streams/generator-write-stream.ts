@@ -12,6 +12,8 @@ import { baseOptions, type GeneratorStreamOptions } from './stream-options';
 export interface GeneratorWriteStreamOptions extends GeneratorStreamOptions {
   /** Go on after a fault, and list every one. */
   all?: boolean;
+  /** As in Node. */
+  emitClose?: boolean;
 }
 
 /** Gets nothing if the stream was right, and otherwise a `StreamMismatchError` or the cause. */
@@ -41,14 +43,18 @@ export class GeneratorWriteStream extends Writable {
     third?: VerdictCallback,
   ) {
     const [options, callback] = typeof second === 'function' ? [{}, second] : [second, third];
-    const settings = validateOptions<GeneratorWriteStreamOptions>(options ?? undefined);
+    const settings = validateOptions<GeneratorWriteStreamOptions>(options || undefined);
     const recipe = toRecipe(source, settings);
     const all = validateBoolean('all', settings.all ?? false);
     const { highWaterMark, signal } = baseOptions(settings);
     if (callback !== undefined) validateFunction('callback', callback);
 
     // The base class would act on a signal that is already aborted before this one is ready.
-    super({ highWaterMark, signal: signal?.aborted ? undefined : signal });
+    super({
+      highWaterMark,
+      emitClose: settings.emitClose !== false,
+      signal: signal?.aborted ? undefined : signal,
+    });
     this.#callback = callback;
     this.#judge = new Judge(
       recipe,

@@ -3,8 +3,15 @@ import { parseSizeOrEndless, type Size } from '../options/size';
 import { copyOf } from '../sources/bytes';
 import { chunkBytes } from '../ports/chunks';
 import { asStreamError } from './cursor-stream';
+import { owning } from './owning';
 import { discardingIfRefused, openReadable } from '../ports/open';
 import { type AnyReadable, ignore } from '../ports/port';
+
+class Limited extends Readable {
+  override read(size?: number): ReturnType<Readable['read']> {
+    return owning(this, super.read(size));
+  }
+}
 
 /** A Readable of the first `size` bytes of anything readable, which is then released. */
 export function limit(readable: AnyReadable, size: Size): Readable {
@@ -32,7 +39,7 @@ export function limit(readable: AnyReadable, size: Size): Readable {
     done: finish,
     fail,
   });
-  const output = new Readable({
+  const output = new Limited({
     read: () => input.resume(),
     destroy(error, done) {
       input.release();

@@ -12,12 +12,12 @@ export interface GeneratorStreamOptions extends WordOptions {
 }
 
 /** Only these reach the base class, so that a source's own options, such as `read`, cannot. */
-export function baseOptions({ highWaterMark = BULK_SIZE, signal }: GeneratorStreamOptions): {
+export function baseOptions({ highWaterMark, signal }: GeneratorStreamOptions): {
   highWaterMark: number;
   signal: AbortSignal | undefined;
 } {
   return {
-    highWaterMark: parseSize('highWaterMark', highWaterMark),
-    signal: validateSignal(signal),
+    highWaterMark: parseSize('highWaterMark', highWaterMark ?? BULK_SIZE),
+    signal: validateSignal(signal ?? undefined),
   };
 }

@@ -1,4 +1,5 @@
 import { Buffer } from '#stream';
+import { allocate } from '../sources/bytes';
 
 /** Up to this length, a loop copies faster than a call into the runtime. */
 const SHORT = 40;
@@ -16,7 +17,7 @@ export class ByteBatch {
 
   /** Gives what has been gathered, and starts again. */
   take(): Buffer {
-    const chunk = Buffer.allocUnsafe(this.length);
+    const chunk = allocate(this.length);
     this.#bytes.copy(chunk, 0, 0, this.length);
     this.length = 0;
     return chunk;

@@ -1,5 +1,6 @@
 import { Readable } from '#stream';
 import { validateString } from '../options/validate';
+import { owning } from '../streams/owning';
 import { bufferingOptions, encodingOption, type ValueStreamOptions } from './options';
 import { Pump } from './pump';
 import type { ValueSource } from './source';
@@ -27,7 +28,7 @@ export class ValueStream extends Readable {
     if (failure && (this.readableLength === 0 || (chunk === null && size !== 0))) {
       this.destroy(failure);
     }
-    return chunk;
+    return owning(this, chunk);
   }
 
   override _destroy(error: Error | null, callback: (error: Error | null) => void): void {

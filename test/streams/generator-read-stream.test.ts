@@ -245,7 +245,7 @@ t.test('bad arguments are refused at once, by name', async (t) => {
   for (const [options, message] of [
     [{ bytes: 3 }, 'bytes must be one of 1, 2, 4; got 3'],
     [{ endian: 'middle' }, "endian must be one of 'LE', 'BE'"],
-    [{ maxSize: 0 }, 'maxSize must be at least 1 byte; got 0'],
+    [{ maxSize: '0 kB' }, 'maxSize must be at least 1 byte'],
     [{ highWaterMark: -1 }, 'highWaterMark must be a whole number of bytes'],
     [{ encoding: 'klingon' }, "encoding must be an encoding of Buffer, such as 'utf8'"],
     [{ signal: {} }, 'signal must be an AbortSignal; got an object'],
