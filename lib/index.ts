@@ -7,6 +7,7 @@ export type { Excerpt, Fault, FaultKind } from './mismatch/fault';
 export { StreamMismatchError } from './mismatch/mismatch-error';
 export type { Size } from './options/size';
 export { ByteGenerator, IntegerGenerator, LimitedGenerator } from './sources/adapters';
+export * from './stages';
 export type { Source } from './sources/source';
 export {
   GeneratorReadStream,

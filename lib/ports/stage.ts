@@ -1,18 +1,48 @@
 // What a stage can be, and the contract of the adapters behind `stage.from*`.
 import type { GeneratorStage, NodeStyleDuplex, StageListener, StagePort, StreamPair } from './port';
+import type { Readable } from '#stream';
 
 /** Shared, so that two copies of the package mix. */
 export const ADAPTER: unique symbol = Symbol.for('streamproof.adapter');
 
 /** The form in which stream code is written. Each but `duplex` has an adapter. */
-export type Shape = 'duplex' | 'function' | 'parser' | 'sink' | 'command';
+export type Shape = 'duplex' | 'function' | 'parser' | 'sink' | 'source' | 'command';
 
-/** What whoever opens a stage knows about its run. */
+/** The source that a stage was handed. */
+export interface SourceHandle {
+  /** Undefined for a Web stream. */
+  readonly node?: Readable;
+  /** Whether it was destroyed or cancelled. */
+  readonly isReleased: boolean;
+  /** Calls back once it is. Only the last callback is kept. */
+  whenReleased(callback: () => void): void;
+  /** With no error it closes early, which a Web stream cannot do. */
+  destroy(error?: Error): void;
+}
+
+/** What lies behind an adapter, which notes each part here once it has it. */
+export interface StageParts {
+  source?: SourceHandle;
+  writable?: unknown;
+  /** Boxed, because any value can be a result. */
+  result?: { value: unknown };
+}
+
+/** What whoever opens a stage knows about its run, and asks of it. */
 export interface StageContext {
   /** The length of the stage's input in bytes, where it is known. */
   size?: number;
   /** Whether the checker runs it, which wants each chunk to arrive by itself. */
   isUnderCheck?: boolean;
+  /** Whether it will be written values instead of bytes. */
+  takesValues?: boolean;
+  /** Hands a function a source that is over already. */
+  sourceState?: 'ended' | 'destroyed';
+  parts?: StageParts;
+  /** Gives a readable that reads a result in some other way. */
+  readResult?(result: unknown): unknown;
+  /** Hears of output that comes after the stage was released, and that nothing else would show. */
+  onLateOutput?(): void;
 }
 
 export interface Adapter {
