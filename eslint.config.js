@@ -18,14 +18,19 @@ const LAYERS = [
   ['cli'],
 ];
 
-const layerZones = LAYERS.flatMap((row, level) =>
-  row.map((folder) => ({
-    target: `./lib/${folder}`,
-    from: './lib',
-    except: [folder, ...LAYERS.slice(0, level).flat(), ...(folder === 'cli' ? ['index.ts'] : [])],
-    message: 'A folder of lib/ imports only from the layers below it: see docs/architecture.md.',
-  })),
-);
+// The same for the folders of lib/check/, whose own files come last.
+const CHECK_FLOORS = [['model'], ['inputs'], ['running'], ['search'], ['checks'], ['report']];
+
+const zonesOf = (root, rows) =>
+  rows.flatMap((row, level) =>
+    row.map((folder) => ({
+      target: `${root}/${folder}`,
+      from: root,
+      except: [folder, ...rows.slice(0, level).flat(), ...(folder === 'cli' ? ['index.ts'] : [])],
+      message: 'A folder imports only from the floors below it: see docs/architecture.md.',
+    })),
+  );
+const layerZones = [...zonesOf('./lib', LAYERS), ...zonesOf('./lib/check', CHECK_FLOORS)];
 
 module.exports = [
   { ignores: ['dist', 'coverage', '**/.tap', '**/.stryker-tmp', '**/reports'] },

@@ -1,20 +1,47 @@
-import { validateBoolean, validateOptions } from '../options/validate';
-import { invalidType, invalidValue } from '../options/errors';
-import { formatCount } from '../options/show';
-import { Checker } from './search/loop';
-import type { CheckResult } from './report/error';
+// The calls that check stages and sources.
+import { invalidType } from '../options/errors';
+import { validateOptions } from '../options/validate';
+import { tagOf } from '../platform/tag';
+import type { AnyReadable } from '../ports/port';
+import { adapterOf } from '../ports/stage';
+import { NO_BYTES } from '../sources/bytes';
+import { fromSource } from '../stages/from-source';
+import { isReadable } from '../stages/result';
+import { ALWAYS_LISTED, STAGE_CHECKS } from './checks/list';
+import { readExpected, readInput } from './inputs/given';
+import { ownSample, stretch } from './inputs/samples';
+import type { SampleName } from './model/plan';
+import type { Sample } from './model/sample';
+import type { Settings } from './model/settings';
 import {
+  type CheckOptions,
   type CheckRoundTripOptions,
+  type CheckSourceOptions,
   type CheckTransformOptions,
-  parseShared,
+  parseSettings,
+  progressTo,
   SHARED_OPTIONS,
 } from './options';
-import { type Content, MAX_OUTPUT_BYTES } from './model/output';
-import { lengthOf, type SampleName } from './model/plan';
-import type { Replay } from './report/replay';
-import { MAX_INPUT_BYTES, ownSample, readSource, stretch } from './inputs/samples';
-import { type MakeStages, Session } from './running/session';
-import { type Sample, Subject } from './search/subject';
+import { conclude } from './report/conclude';
+import type { CheckResult } from './report/error';
+import { replayOf, toFailure } from './report/failure';
+import { type Replay, trimReplay } from './report/replay';
+import { sampleToReplay } from './report/replay-input';
+import {
+  type Factory,
+  type MakeStages,
+  StageSession,
+  stagesFactory,
+} from './running/stage-session';
+import { Loop } from './search/loop';
+import { StageSearch } from './search/stage-search';
+import { Subject } from './search/subject';
+
+/** Gives a fresh readable, with the same content, on every call. */
+export type MakeReadable = () => AnyReadable | PromiseLike<AnyReadable>;
+
+const NAMES = STAGE_CHECKS.map(({ name }) => name);
+const OUTPUT_OPTIONS = [...SHARED_OPTIONS, 'records', 'normalize'] as const;
 
 /**
  * Runs fresh stages on one input under unkind conditions. Rejects with a `TransformCheckError`
@@ -24,12 +51,23 @@ export async function checkTransform(
   makeStages: MakeStages,
   options: CheckTransformOptions,
 ): Promise<CheckResult> {
-  checkFactory(makeStages);
-  const settings = validateOptions(options, [...SHARED_OPTIONS, 'expected', 'truncation']);
-  const truncation = validateBoolean('truncation', settings.truncation ?? false);
-  const input = await readSource('input', settings.input, MAX_INPUT_BYTES);
-  const sample = { input, expected: await readExpected(settings.expected), share: 1 };
-  return checkStages(makeStages, settings, sample, { isRoundTrip: false, truncation });
+  validateFactory(makeStages);
+  const given = validateOptions(options, [
+    ...OUTPUT_OPTIONS,
+    'input',
+    'grow',
+    'expected',
+    'truncation',
+  ]);
+  const call = parseSettings('transform', given, NAMES);
+  const input = await readInput(given.input);
+  const expected = await readExpected(given.expected, !!call.settings.normalize);
+  return search(
+    stagesFactory(makeStages, !!input.values),
+    { ...input, expected, share: 1 },
+    given,
+    call,
+  );
 }
 
 /** As `checkTransform`, for stages that must give their input back. */
@@ -37,80 +75,88 @@ export async function checkRoundTrip(
   makeStages: MakeStages,
   options?: CheckRoundTripOptions,
 ): Promise<CheckResult> {
-  checkFactory(makeStages);
-  const settings = validateOptions(options, SHARED_OPTIONS);
-  const input =
-    settings.input === undefined
-      ? undefined
-      : await readSource('input', settings.input, MAX_INPUT_BYTES);
-  const sample = input && {
-    input,
-    expected: input,
-    share: 1,
-    resize: (length: number) => stretch(input, length),
-  };
-  return checkStages(makeStages, settings, sample, { isRoundTrip: true, truncation: false });
+  validateFactory(makeStages);
+  const given = validateOptions(options, [...OUTPUT_OPTIONS, 'input', 'grow', 'maxSize']);
+  const call = parseSettings('round-trip', given, NAMES);
+  if (given.input === undefined)
+    return search(stagesFactory(makeStages, false), undefined, given, call);
+  const { input, values } = await readInput(given.input);
+  const resize = values ? undefined : (length: number) => stretch(input, length);
+  const sample = { input, values, expected: values ?? input, share: 1, resize };
+  return search(stagesFactory(makeStages, !!values), sample, given, call);
 }
 
-async function checkStages(
-  makeStages: MakeStages,
-  options: CheckRoundTripOptions,
-  given: Sample | undefined,
-  kind: { isRoundTrip: boolean; truncation: boolean },
+/** As `checkTransform`, for a readable that takes no input. */
+export async function checkSource(
+  makeReadable: MakeReadable,
+  options?: CheckSourceOptions,
 ): Promise<CheckResult> {
-  const { seed, timeout, ...selection } = parseShared(options);
-  const { replay } = selection;
-  const replayed = replay && sampleToReplay(replay, given, options.replay);
-  const session = new Session(makeStages, timeout);
-  const subjectOf = (sample: Sample): Subject => new Subject(session, sample, { ...kind, seed });
-
-  // One by one, because the first run shows whether the stages take only text.
-  function* subjects(): Iterable<Subject> {
-    yield subjectOf(given ?? ownSample('text', seed));
-    if (given) return;
-    const others: SampleName[] = session.takesOnlyText ? ['prose'] : ['binary', 'long'];
-    yield* others.map((name) => subjectOf(ownSample(name, seed)));
+  if (typeof makeReadable !== 'function') {
+    const allowed =
+      'a function that makes the readable anew, such as () => fs.createReadStream(file)';
+    throw invalidType('makeReadable', makeReadable, allowed);
   }
+  const given = validateOptions(options, [...OUTPUT_OPTIONS, 'expected']);
+  const call = parseSettings('source', given, NAMES);
+  const expected = await readExpected(given.expected, !!call.settings.normalize);
+  const toStages = (made: unknown): unknown[] => {
+    if (isReadable(made)) return [fromSource(made)];
+    throw invalidType("makeReadable's result", made, 'a stream, an iterable, a Response or a Blob');
+  };
+  const factory = { name: 'makeReadable', make: makeReadable, toStages };
+  return search(factory, { input: NO_BYTES, expected, share: 1 }, given, call);
+}
 
+/** Without a sample, the checker brings its own. */
+async function search(
+  factory: Factory,
+  given: Sample | undefined,
+  options: CheckOptions,
+  { settings, replay }: { settings: Settings; replay?: Replay },
+): Promise<CheckResult> {
+  const own = (name: SampleName): Sample => ownSample(name, settings.seed, settings.maxSize);
+  const sample = replay
+    ? sampleToReplay(replay, options.replay, given, own)
+    : (given ?? own('text'));
+  const session = new StageSession(factory, settings);
   try {
-    const checker = new Checker(session, selection);
-    return await (replayed
-      ? checker.replay(replay, subjectOf(replayed))
-      : checker.runAll(subjects()));
+    const loop = new Loop<Subject>(session, progressTo(options.onProgress, replayOf));
+    const stageSearch = new StageSearch(loop, STAGE_CHECKS);
+    const subject = new Subject(session, settings, sample);
+    const others = ({ facts }: Subject): Subject[] => {
+      const names: SampleName[] = facts.stages[0].takesOnlyText ? ['prose'] : ['binary', 'long'];
+      return given ? [] : names.map((name) => subject.withSample(own(name)));
+    };
+    if (replay) await stageSearch.replay(subject, replay.check, replay.plan, replay.from);
+    else await stageSearch.runAll(subject, others);
+    return conclude(loop, settings, {
+      checks: STAGE_CHECKS,
+      alwaysListed: ALWAYS_LISTED,
+      word: (failing, alsoFails) =>
+        toFailure(
+          failing,
+          failing.plan === replay?.plan ? trimReplay(options.replay) : replayOf(failing),
+          alsoFails,
+        ),
+    });
   } finally {
     session.close();
   }
 }
 
-function checkFactory(makeStages: MakeStages): void {
-  const allowed = 'a function that makes the stages anew, such as () => zlib.createGzip()';
-  const isStage = Object.prototype.toString.call(makeStages) === '[object AsyncGeneratorFunction]';
-  if (isStage)
+function validateFactory(makeStages: MakeStages): void {
+  if (tagOf(makeStages) === 'AsyncGeneratorFunction') {
     throw invalidType(
       'makeStages',
       makeStages,
       'a function that gives the generator function, () => stage',
     );
-  if (typeof makeStages !== 'function') throw invalidType('makeStages', makeStages, allowed);
-}
-
-async function readExpected(expected: unknown): Promise<Content | undefined> {
-  if (expected === undefined || Array.isArray(expected)) return expected;
-  return readSource('expected', expected, MAX_OUTPUT_BYTES);
-}
-
-function sampleToReplay(replay: Replay, given: Sample | undefined, text: unknown): Sample {
-  const { check, plan, input, seed } = replay;
-  const refuse = (call: string): Error =>
-    invalidValue('replay', text, `used ${call}, as when it failed`);
-  if (input && given) throw refuse('in checkRoundTrip with no input');
-  const sample = input ? ownSample(input, seed) : given;
-  if (!sample) throw refuse('with an input');
-
-  const [length, due] = [lengthOf(plan), sample.input.length];
-  if (check === 'truncation' && length >= due)
-    throw refuse(`with an input of over ${formatCount(length, 'byte')}`);
-  const isFree = plan.resized ? length <= MAX_INPUT_BYTES : check === 'truncation' || plan.flood;
-  if (!isFree && length !== due) throw refuse(`with an input of ${formatCount(length, 'byte')}`);
-  return sample;
+  }
+  if (typeof makeStages === 'function') return;
+  const example = adapterOf(makeStages) ? 'stage.fromFunction(...)' : 'zlib.createGzip()';
+  throw invalidType(
+    'makeStages',
+    makeStages,
+    `a function that makes the stages anew, such as () => ${example}`,
+  );
 }

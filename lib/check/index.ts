@@ -1,10 +1,16 @@
-export type { CheckName } from './search/check';
-export { checkRoundTrip, checkTransform } from './check-stages';
+export { checkRoundTrip, checkSource, checkTransform, type MakeReadable } from './check-stages';
+export type {
+  CheckOptions,
+  CheckProgress,
+  CheckRoundTripOptions,
+  CheckSourceOptions,
+  CheckTransformOptions,
+} from './options';
 export {
   type CheckFailure,
   type CheckOutcome,
   type CheckResult,
   TransformCheckError,
 } from './report/error';
-export type { CheckRoundTripOptions, CheckTransformOptions } from './options';
-export type { MakeStages } from './running/session';
+export type { CheckName } from './report/names';
+export type { MakeStages } from './running/stage-session';

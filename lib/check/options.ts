@@ -1,77 +1,171 @@
-import { validateChoice, validateInteger, validateNumber, MAX_DELAY_MS } from '../options/validate';
+// The options of the check calls, and those of them that every call shares.
 import { invalidType, invalidValue } from '../options/errors';
+import { parseSize, type Size } from '../options/size';
+import {
+  MAX_DELAY_MS,
+  validateBoolean,
+  validateFunction,
+  validateInteger,
+  validateKeyword,
+  validateNumber,
+  validateSignal,
+} from '../options/validate';
 import type { Source } from '../sources/source';
-import { CHECK_NAMES, type CheckName } from './search/check';
+import type { Settings, Truncation } from './model/settings';
+import type { CheckName } from './report/names';
 import { parseReplay, type Replay } from './report/replay';
 
-export interface CheckRoundTripOptions {
-  /** At most 64 MiB. Without it, the checker brings text, binary data and a long input. */
-  input?: Source;
+type Names = CheckName | readonly CheckName[];
+
+export interface CheckProgress {
+  check: CheckName;
+  /** How many runs the call has begun, this one included. */
+  runs: number;
+  /** The replay string of the run that is about to be made. */
+  readonly replay: string;
+}
+
+export interface CheckOptions {
   /** Picks the random cuts and inputs. 0 by default. */
   seed?: number;
-  only?: CheckName | readonly CheckName[];
-  skip?: CheckName | readonly CheckName[];
+  only?: Names;
+  skip?: Names;
+  /** Checks to turn on, such as the claims that only the author of the code can make. */
+  also?: Names;
+  /** Adds the slower checks that are true of every stream. */
+  thorough?: boolean;
   /** A run hangs once it has made no progress for this many milliseconds. 4,000 by default. */
   timeout?: number;
   /** The `replay` of a failure: makes only that run. */
   replay?: string;
+  signal?: AbortSignal;
+  /** Called before each run. */
+  onProgress?: (progress: CheckProgress) => void;
 }
 
-export interface CheckTransformOptions extends CheckRoundTripOptions {
-  /** One ordinary input, of at most 64 MiB. */
-  input: Source;
-  /** The right output: bytes, or an array of values. Without it, the one-chunk run is right. */
+export interface OutputCheckOptions extends CheckOptions {
+  /** With true each chunk of output is a record, and the bounds count. With false it is joined. */
+  records?: boolean;
+  /** Maps the output of a run, a Buffer or an array of values, before it is compared. */
+  normalize?(output: Buffer | unknown[]): unknown;
+}
+
+export interface CheckSourceOptions extends OutputCheckOptions {
+  /** The right output: bytes, or an array of values. Without it, the plain run is right. */
   expected?: Source | readonly unknown[];
+}
+
+interface InputCheckOptions extends OutputCheckOptions {
+  /** An input that is `count` units big, for a format in which no part can be repeated. */
+  grow?: (count: number) => Source;
+}
+
+export interface CheckRoundTripOptions extends InputCheckOptions {
+  /** At most 64 MiB, or values. Without it, the checker brings text, binary data and a long input. */
+  input?: Source | readonly unknown[];
+  /** The largest size that `sizes` tries. */
+  maxSize?: Size;
+}
+
+export interface CheckTransformOptions extends InputCheckOptions, CheckSourceOptions {
+  /** One ordinary input of at most 64 MiB, or an array of values for stages that take objects. */
+  input: Source | readonly unknown[];
   /** Whether input that is cut short must give an error. */
-  truncation?: boolean;
+  truncation?: Truncation;
 }
 
-export interface Selection {
-  only?: readonly CheckName[];
-  skip: readonly CheckName[];
-  replay?: Replay;
-}
+export const SHARED_OPTIONS = [
+  'seed',
+  'only',
+  'skip',
+  'also',
+  'thorough',
+  'timeout',
+  'replay',
+  'signal',
+  'onProgress',
+] as const;
 
-export const SHARED_OPTIONS = ['input', 'seed', 'only', 'skip', 'timeout', 'replay'] as const;
+type AnyOptions = Partial<CheckRoundTripOptions & CheckTransformOptions>;
 
 const DEFAULT_TIMEOUT_MS = 4000;
 
-export function parseShared(
-  options: CheckRoundTripOptions,
-): Selection & { seed: number; timeout: number } {
+/** `names` are those of the checks that the call has. */
+export function parseSettings(
+  call: Settings['call'],
+  options: AnyOptions,
+  names: readonly string[],
+): { settings: Settings; replay?: Replay } {
   const { seed = 0, timeout = DEFAULT_TIMEOUT_MS } = options;
-  const replay = options.replay === undefined ? undefined : parseReplay(options.replay);
-  const only = options.only === undefined ? undefined : parseNames('only', options.only);
-  const skip = parseNames('skip', options.skip ?? []);
-  if ((only ?? CHECK_NAMES).every((name) => skip.includes(name))) {
+  const optional = <T>(
+    name: keyof AnyOptions,
+    parse: (name: string, value: never) => T,
+  ): T | undefined =>
+    options[name] === undefined ? undefined : parse(name, options[name] as never);
+  const parseList = (name: string, value: unknown): string[] => parseNames(name, value, names);
+
+  const replay = optional('replay', (_, text) => parseReplay(text, names));
+  const also = optional('also', parseList) ?? [];
+  const only = optional('only', parseList)?.concat(also);
+  const skip = parseList('skip', options.skip ?? []);
+  if ((only ?? names).every((name) => skip.includes(name))) {
     throw invalidValue(only ? 'only' : 'skip', only ?? skip, 'a list that leaves a check to run');
   }
+  const truncation = parseTruncation(options.truncation);
   validateInteger('seed', seed, 0, Number.MAX_SAFE_INTEGER);
-  return {
+  optional('onProgress', validateFunction);
+  const settings: Settings = {
+    call,
     only,
     skip,
-    replay,
-    seed: replay?.input ? replay.seed : seed,
+    named: [
+      ...(only ?? also),
+      ...(truncation ? ['truncation'] : []),
+      ...(replay ? [replay.check] : []),
+    ],
+    thorough: optional('thorough', validateBoolean) ?? false,
+    replayed: replay?.check,
+    seed: replay?.input || (replay && call === 'store') ? (replay.seed ?? 0) : seed,
     timeout:
       timeout === Infinity ? MAX_DELAY_MS : validateNumber('timeout', timeout, 1, MAX_DELAY_MS),
+    truncation,
+    records: optional('records', validateBoolean) ?? replay?.records,
+    normalize: optional('normalize', validateFunction),
+    grow: optional('grow', validateFunction),
+    maxSize: optional('maxSize', parseSize),
+    signal: validateSignal(options.signal),
   };
+  return { settings, replay };
 }
 
-export function reasonToLeaveOut(
-  name: CheckName,
-  { only, skip, replay }: Selection,
-): string | undefined {
-  if (replay) return name === replay.check ? undefined : 'the replay is of another check';
-  if (skip.includes(name)) return 'it is named in skip';
-  return only && !only.includes(name) ? 'it is not named in only' : undefined;
+/** What the loop calls before each run, for the caller's `onProgress`. */
+export function progressTo<Step extends { check: { name: string } }>(
+  onProgress: CheckOptions['onProgress'],
+  replayOf: (step: Step) => string,
+): (step: Step) => void {
+  let runs = 0;
+  return (step) =>
+    onProgress?.({
+      check: step.check.name as CheckName,
+      runs: ++runs,
+      get replay() {
+        return replayOf(step);
+      },
+    });
 }
 
-function parseNames(option: string, names: unknown): CheckName[] {
-  if (typeof names !== 'string' && !Array.isArray(names)) {
-    throw invalidType(option, names, 'the name of a check, or an array of names');
+function parseNames(option: string, value: unknown, names: readonly string[]): string[] {
+  if (typeof value !== 'string' && !Array.isArray(value)) {
+    throw invalidType(option, value, 'the name of a check, or an array of names');
   }
-  return [names].flat().map((name: unknown) => {
-    const typed = typeof name === 'string' ? name.trim().toLowerCase() : name;
-    return validateChoice(`each name in ${option}`, typed, CHECK_NAMES);
-  });
+  return [value]
+    .flat()
+    .map((name: unknown) => validateKeyword(`each name in ${option}`, name, names));
+}
+
+function parseTruncation(value: unknown): Truncation | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (typeof value === 'boolean' || typeof value === 'function') return value as Truncation;
+  if (typeof value === 'string' && value.trim().toLowerCase() === 'records') return 'records';
+  throw invalidType('truncation', value, "true, false, 'records' or a function of the length");
 }

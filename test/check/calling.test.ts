@@ -43,10 +43,16 @@ t.test('a check with nothing to try is skipped', async (t) => {
       transform: (chunk, _, done) => done((total += chunk.length) > 18 && new Error('more')),
     };
   });
-  t.match(outcomeOf(await checkTransform(once, { input, only: 'backpressure' }), 'backpressure'), {
-    status: 'skipped',
-    reason: /cannot be flooded.*more/,
-  });
+  t.match(
+    outcomeOf(
+      await checkTransform(once, { input, only: ['baseline', 'backpressure'] }),
+      'backpressure',
+    ),
+    {
+      status: 'skipped',
+      reason: /cannot be flooded.*more/,
+    },
+  );
 });
 
 t.test('the same call makes the same runs, and another seed others', async (t) => {
@@ -84,7 +90,10 @@ t.test('one error holds every failure, worded in full', async (t) => {
     ['failed', 'passed'],
   );
   t.match(error.message, /^2 checks failed: chunking, truncation\n\nchunking: the output differs/);
-  t.match(error.message, /usual cause +each chunk is decoded.*\n {2}replay +'v1:chunking:4\+14'/);
+  t.match(
+    error.message,
+    /likely cause .*inside a character.*\n {2}replay +'v2:chunking:4\+14:sum=\w{8}'/,
+  );
   t.match(error.failures[0].cause, { code: 'ERR_STREAM_MISMATCH', offset: 3 });
 
   const binary = Buffer.concat([Buffer.from([0, 0xc3, 0xa9]), Buffer.alloc(40)]);
@@ -209,7 +218,7 @@ t.test('bad calls are refused by name', async (t) => {
     [plain, { input, timeout: 0 }, /^timeout/],
     [plain, { input, truncation: 'yes' }, /^truncation/],
     [plain, { input, replay: 'nonsense' }, /those start with v1:/],
-    [plain, { input, replay: 'v2:chunking:17' }, /a later release/],
+    [plain, { input, replay: 'v3:chunking:17' }, /a later release/],
     [plain, { input, replay: 'v1:chunks:17' }, /names no check/],
     [plain, { input, replay: 'v1:chunking:4+' }, /sizes are damaged/],
     [plain, { input, replay: 'v1:timing:17:writer=fast' }, /a part of it is damaged/],

@@ -96,6 +96,7 @@ for (const [name, make, options] of [
   ['mixed kinds', () => [passOn, new TransformStream(), load('through')(), passOn], { input }],
 ]) {
   t.test(`a round trip of ${name} passes`, async (t) => {
-    t.same(skippedOf(await checkRoundTrip(make, options)), ['truncation']);
+    const uncut = /Web|mixed/.test(name) ? ['inner-chunking'] : [];
+    t.same(skippedOf(await checkRoundTrip(make, options)), ['truncation', ...uncut]);
   });
 }

@@ -265,7 +265,7 @@ t.test('a round trip is tried on binary data, unless it brings its own format', 
     async function* (source) {
       yield JSON.stringify(JSON.parse(Buffer.concat(await PassThrough.from(source).toArray())));
     };
-  const result = await checkRoundTrip(json, { input: '{"a":[1,2]}', only: 'sizes' });
+  const result = await checkRoundTrip(json, { input: '{"a":[1,2]}', only: ['baseline', 'sizes'] });
   t.match(outcomeOf(result, 'sizes'), { status: 'skipped', reason: /other lengths/ });
 });
 
@@ -307,7 +307,9 @@ t.test(
         };
       });
     const options = { input: 'x'.repeat(64), only: 'chunking' };
-    t.match(await failuresOf(needs(1, 63), options), [{ replay: 'v1:chunking:1+62+1' }]);
-    t.match(await failuresOf(needs(5, 6, 7, 40), options), [{ replay: 'v1:chunking:5+1x2+33+24' }]);
+    t.match(await failuresOf(needs(1, 63), options), [{ replay: /^v2:chunking:1\+62\+1:/ }]);
+    t.match(await failuresOf(needs(5, 6, 7, 40), options), [
+      { replay: /^v2:chunking:5\+1x2\+33\+24:/ },
+    ]);
   },
 );

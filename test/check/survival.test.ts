@@ -51,7 +51,7 @@ t.test('a late throw is laid to the run that caused it', async (t) => {
       done(null, chunk);
     },
   });
-  t.match(await failuresOf(make), [{ check: 'empty-chunks', replay: 'v1:empty-chunks:0+18' }]);
+  t.match(await failuresOf(make), [{ check: 'empty-chunks', replay: /^v2:empty-chunks:0\+18:/ }]);
 });
 
 t.test('breaches of the stream contract are failures', async (t) => {

@@ -1,38 +1,114 @@
 import { formatCount } from '../../options/show';
-import { type Check, noVerdict } from '../search/check';
-import { CONFIRMING, flood, SOUNDING } from './shared/flood';
 import { noise } from '../inputs/samples';
+import { isFinding, noVerdict, type Verdict } from '../model/finding';
+import { FLOODS, type Plan } from '../model/plan';
+import type { Check, Subject } from '../search/subject';
+import { flood, type FloodResult, type FloodSize, PILE, reaches } from './shared/flood';
+import { type Amount, BEYOND_DOUBT } from './shared/gauge';
+import { NEEDS_READER } from './shared/unfit';
+import { leaveUnread } from './shared/unread-source';
 
-export const backpressure: Check = {
+const MIB = 2 ** 20;
+const TIMER_SLOWNESS = 16;
+/** A flood that is this slow gives no verdict. Only what is counted can blame a stream. */
+const CONFIRMING_MS = 15_000;
+
+/** A first, small flood. It can only raise a suspicion. */
+const SOUNDING: FloodSize = {
+  enough: { bytes: 8 * MIB, values: 2 * PILE.values },
+  largestChunk: 65536,
+  patience: 1,
+  willDo: (ms, taken, isOverflowing) =>
+    isOverflowing || ms > (reaches(taken, { ...PILE, bytes: 2 * MIB }) ? 700 : 3500),
+};
+
+const ADVICE = {
+  node: 'input is acknowledged, or write() gives true, whatever push() has answered. Hold the callback until the next _read()',
+  web: 'write() resolves whatever desiredSize says. Wait for the next pull(), or use a TransformStream',
+  reads:
+    'the source is read whether or not the output is. Read it only on demand, or wait when write() gives false',
+};
+
+const UNFIT = { ...NEEDS_READER, command: "the system's pipes hold a program back" };
+
+export const backpressure: Check<'backpressure'> = {
   name: 'backpressure',
-  usualCause:
-    'input is acknowledged, or write() gives true, whatever push() has answered. Hold the callback until the next _read()',
-  hasChunks: false,
+  when: 'default',
+  unfit: UNFIT,
+  lateness: 3,
 
   plans(subject) {
+    const { stages } = subject.facts;
+    if (subject.settings.call === 'source') return [{ sizes: [], flood: 'deserted' }];
     if (subject.length === 0) return 'an empty input cannot be repeated into a flood';
-    return [
-      { sizes: [], flood: 'unread' },
-      { sizes: [], flood: 'deserted' },
-    ];
+    return stages.flatMap(({ shape }, index) => {
+      const stage = stages.length > 1 ? index + 1 : undefined;
+      const floods = Object.keys(FLOODS) as Plan['flood'][];
+      return shape in UNFIT ? [] : floods.map((flood): Plan => ({ sizes: [], flood, stage }));
+    });
   },
 
   async attempt(plan, subject) {
-    let data = subject.sample.input;
-    let result = await flood(subject, plan, data, SOUNDING);
-    if (result.trouble && !result.pile) {
-      return noVerdict(`it cannot be flooded with its input repeated: ${result.trouble}`);
-    }
-    if (result.isTrickle) {
-      // A compressor makes next to nothing of a repeated input.
-      data = noise(subject.settings.seed, 2 ** 20);
-      result = await flood(subject, plan, data, SOUNDING);
-    }
-    if (!result.pile) return undefined;
-    // A stream may have a generous limit that it does not show.
-    const { pile, bytesTaken } = await flood(subject, plan, data, CONFIRMING);
-    if (!pile) return undefined;
-    const problem = `it took ${formatCount(bytesTaken, 'byte')} and still wanted more, while ${pile}`;
-    return { kind: 'conduct', problem };
+    if (subject.settings.call === 'source') return leaveUnread(subject);
+    // A stored replay string may name no stage, and then stands for them all.
+    const stages = plan.stage ? [plan.stage] : subject.facts.stages.map((_, index) => index + 1);
+    let verdict: Verdict;
+    for (const stage of stages)
+      if (!isFinding(verdict)) verdict = await floodStage({ ...plan, stage }, subject);
+    return verdict;
   },
 };
+
+async function floodStage(plan: Plan, subject: Subject): Promise<Verdict> {
+  const { values, input } = subject.sample;
+  let data = values ?? input;
+  const sound = (): Promise<FloodResult> =>
+    flood(subject, plan, data, SOUNDING, BEYOND_DOUBT.values);
+  let first = await sound();
+  if (first.trouble && !first.pile) {
+    return noVerdict(`it cannot be flooded with its input repeated: ${first.trouble}`);
+  }
+  const isTrickle = first.waiting.bytes > 0 || !reaches(first.taken, PILE);
+  if (!values && !first.isBounded && !first.pile && isTrickle) {
+    // A compressor makes next to nothing of a repeated input.
+    data = noise(subject.settings.seed, MIB);
+    first = await sound();
+  }
+  if (first.isBounded || !first.pile) return undefined;
+
+  // A stream may have a generous limit that it does not show.
+  const isSure = first.waiting.values >= BEYOND_DOUBT.values;
+  const { pile, taken, isBounded, isFull } = isSure
+    ? first
+    : await flood(subject, plan, data, confirming(subject, first));
+  if (isBounded || !pile) return undefined;
+  if (!isFull && !isSure)
+    return noVerdict(
+      'its output piled up, but the flood was too slow to show that it has no limit',
+    );
+  const { shape, make } = subject.facts.stages[(plan.stage as number) - 1];
+  return {
+    kind: 'conduct',
+    problem: `it took ${describe(taken)} and still wanted more, while ${pile}`,
+    advice: ADVICE[shape === 'duplex' && (make === 'node' || make === 'web') ? make : 'reads'],
+  };
+}
+
+/** Enough to pile up more than any limit would allow, going by what the first flood gave. */
+function confirming({ facts }: Subject, { taken, waiting }: FloodResult): FloodSize {
+  const isSlow = facts.slowness >= TIMER_SLOWNESS;
+  const bytesFor = (values: number): number => (taken.bytes * values) / waiting.values || Infinity;
+  return {
+    enough: {
+      bytes: Math.min(BEYOND_DOUBT.bytes, bytesFor(BEYOND_DOUBT.values)),
+      values: isSlow ? PILE.values : BEYOND_DOUBT.values / 4,
+    },
+    largestChunk: isSlow ? MIB : 16384,
+    patience: 4,
+    willDo: (ms) => ms > CONFIRMING_MS,
+  };
+}
+
+function describe({ bytes, values }: Amount): string {
+  return values > 0 ? formatCount(values, 'value') : formatCount(bytes, 'byte');
+}

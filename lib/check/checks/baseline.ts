@@ -1,38 +1,22 @@
-import { now } from '#platform/timers';
-import type { Check, Finding } from '../search/check';
-import type { Subject } from '../search/subject';
+import { formatCount } from '../../options/show';
+import type { Check } from '../search/subject';
 
-const RECHECKS = 3;
-
-export const baseline: Check = {
+/** Its runs are made before all others, in search/plain-runs.ts. */
+export const baseline: Check<'baseline'> = {
   name: 'baseline',
-  usualCause:
-    'a fault that needs no unkind conditions, such as a missing flush or callback. Output that is not repeatable comes from a clock, a random value, or state that instances share',
-  hasChunks: false,
-  plans: (subject) => [subject.plainPlan],
+  when: 'first',
 
-  async attempt(plan, subject) {
-    const { output, trouble } = await subject.play(plan);
-    if (trouble) return trouble;
-    subject.plain = output;
-    return (await findUnrepeatable(subject, 1)) ?? subject.compareWithExpected(output);
+  plans({ facts: { plain, comparison }, settings, plainPlan }, search) {
+    const count = plain?.chunks.length ?? 0;
+    const isUnsaid = settings.records === undefined && settings.call !== 'round-trip';
+    if (isUnsaid && count > 1 && comparison?.isJoined) {
+      const chunks = formatCount(count, 'chunk');
+      search.note(
+        `its ${chunks} of output were compared joined: if each is a record, give records: true`,
+      );
+    }
+    return [plainPlan];
   },
-};
 
-/** Makes the plain run again. Output that holds the time may repeat at first, and differ later. */
-export async function findUnrepeatable(
-  subject: Subject,
-  runs = RECHECKS,
-): Promise<Finding | undefined> {
-  for (let count = 0; subject.plain && count < runs; count++) {
-    const start = now();
-    const { output, trouble } = await subject.play(subject.plainPlan);
-    subject.plainMs = Math.min(subject.plainMs, now() - start);
-    const finding = trouble ?? subject.compare(subject.plain, output, 'that of the first');
-    if (!finding) continue;
-    subject.isRepeatable = false;
-    const problem = `the output is not repeatable: in another plain run, ${finding.problem}`;
-    return { ...finding, problem };
-  }
-  return undefined;
-}
+  attempt: (_plan, { facts }) => Promise.resolve(facts.fault),
+};

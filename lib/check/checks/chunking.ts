@@ -1,105 +1,31 @@
-import type { Check } from '../search/check';
-import { NOT_REPEATABLE } from '../search/control';
-import { fixedSizes, randomCuts, range, sizesFrom, tidy } from '../inputs/cuts';
+import { formatCount } from '../../options/show';
 import type { Plan } from '../model/plan';
-import type { Subject } from '../search/subject';
+import type { Search } from '../search/check';
+import type { Check, Subject } from '../search/subject';
+import { cutPlans } from './shared/cut-plans';
+import { NEEDS_BYTES } from './shared/unfit';
 
-const UNITS = {
-  singles: 3000,
-  allPairs: 9000,
-  closePairs: 560,
-  fixed: 3000,
-  crowds: 1000,
-  random: 400,
-};
-const SHORT_INPUT = 64;
-const NEAR = 8;
-const WINDOW = 256;
+const VIEW_IGNORED = 'chunk.buffer may be in use without chunk.byteOffset and chunk.byteLength';
 
-export const chunking: Check = {
+export const chunking: Check<'chunking'> = {
   name: 'chunking',
-  usualCause:
-    'each chunk is decoded, matched or parsed by itself. Keep the unfinished end of a chunk for the next one, and decode text with a StringDecoder',
+  when: 'default',
+  unfit: NEEDS_BYTES,
+  compares: 'the plain run',
   hasChunks: true,
+  takesRefusedInput: true,
 
-  plans(subject) {
-    if (!subject.isRepeatable) return NOT_REPEATABLE;
-    return subject.length < 2 ? 'an input of under 2 bytes has no cuts' : allPlans(subject);
-  },
+  plans: (subject, search) =>
+    subject.length < 2 ? 'an input of under 2 bytes has no cuts' : allPlans(subject, search),
 
   async attempt(plan, subject) {
     const finding = subject.judge(await subject.play(plan));
-    if (!finding || !plan.views) return finding;
-    const hint = 'chunk.buffer may be in use without chunk.byteOffset and chunk.byteLength';
-    return { ...finding, detail: [finding.detail, hint].filter(Boolean).join('\n') };
+    return finding && plan.views ? { ...finding, advice: VIEW_IGNORED } : finding;
   },
 };
 
-function* allPlans(subject: Subject): Iterable<Plan> {
-  const singles = subject.singleCuts(UNITS.singles).map((cut) => [cut]);
-  yield* subject.afford(UNITS.singles, cutBy(subject, singles), 8);
-  const pairUnits = subject.length <= SHORT_INPUT ? UNITS.allPairs : UNITS.closePairs;
-  yield* subject.afford(pairUnits, cutBy(subject, pairs(subject)));
-  yield* subject.afford(UNITS.fixed, fixed(subject));
-  yield* subject.afford(UNITS.crowds, cutBy(subject, crowds(subject)), 3);
-  yield* subject.afford(UNITS.random, cutBy(subject, random(subject)));
-  yield { ...subject.plainPlan, views: true };
-}
-
-function* cutBy({ length }: Subject, cutLists: Iterable<number[]>): Iterable<Plan> {
-  for (const cuts of cutLists) yield { sizes: sizesFrom(cuts, length) };
-}
-
-/** Close pairs come first, because a token that lies across three chunks is mostly short. */
-function* pairs(subject: Subject): Iterable<number[]> {
-  const { length } = subject;
-  if (length > WINDOW) {
-    for (const cut of subject.aimedCuts()) {
-      for (const gap of [1, -1, 2, NEAR]) yield tidy([cut, cut + gap], length);
-    }
-    return;
-  }
-  for (const gap of range(1, length - 2)) {
-    for (const cut of range(1, length - 1 - gap)) yield [cut, cut + gap];
-  }
-}
-
-/** From 1 byte up, or from the smallest size whose chunks are not too many to pay for. */
-function* fixed(subject: Subject): Iterable<Plan> {
-  const { length } = subject;
-  const mostChunks = Math.max(32, 3 * subject.budget(UNITS.fixed));
-  const smallest = Math.ceil(length / mostChunks);
-  const powers = range(4, Math.log2(length)).map((power) => 2 ** power);
-  const sizes = [
-    ...range(smallest, smallest + 3),
-    ...powers.filter((power) => power > smallest),
-    ...range(smallest + 4, smallest + 64),
-    ...powers.filter((power) => power > smallest).flatMap((power) => [power - 1, power + 1]),
-  ];
-  for (const size of new Set(sizes)) if (size < length) yield { sizes: fixedSizes(size, length) };
-}
-
-/** Many aimed cuts in one run, which reaches far more of a long input than one cut a run. */
-function* crowds(subject: Subject): Iterable<number[]> {
-  const { length } = subject;
-  const count = Math.max(32, Math.floor(2 * subject.budget(UNITS.crowds)));
-  const aimed = subject.aimedCuts().slice(0, count);
-  const edge = Math.min(WINDOW, count >> 1);
-  yield tidy(aimed, length);
-  yield tidy([...range(1, edge), ...range(length - edge, length)], length);
-  for (const stride of [2, 3, 7]) {
-    for (const phase of range(0, stride - 1)) {
-      yield tidy(
-        aimed.filter((_, index) => index % stride === phase),
-        length,
-      );
-    }
-  }
-}
-
-function* random(subject: Subject): Iterable<number[]> {
-  const choices = subject.choices();
-  for (let count = 0; count < 8 * subject.length; count++) {
-    yield randomCuts(choices, choices.integer(2, [2, 4, 8, 32][count % 4]), subject.length);
-  }
+function* allPlans(subject: Subject, search: Search): Iterable<Plan> {
+  if ((yield* cutPlans(subject)) || subject.sample.origin) return;
+  const input = `an input of ${formatCount(subject.length, 'byte')}`;
+  search.note(`the budget did not pay for every cut of ${input}, so the likeliest were tried`);
 }

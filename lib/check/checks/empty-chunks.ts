@@ -1,17 +1,23 @@
-import type { Check } from '../search/check';
-import { holdAgainst, NOT_REPEATABLE } from '../search/control';
 import { evenParts, sizesFrom, whole } from '../inputs/cuts';
 import type { Plan } from '../model/plan';
-import type { Subject } from '../search/subject';
+import { holdAgainst } from '../search/control';
+import type { Check, Subject } from '../search/subject';
+import { NEEDS_BYTES } from './shared/unfit';
 
 const UNITS = 1500;
 
-export const emptyChunks: Check = {
+export const emptyChunks: Check<'empty-chunks'> = {
   name: 'empty-chunks',
-  usualCause:
-    'an empty chunk is taken for the end, or resets what was remembered of the last byte. Call back at once if chunk.length is 0',
+  when: 'default',
+  unfit: { ...NEEDS_BYTES, command: 'a pipe drops empty chunks' },
+  compares: 'the plain run',
   hasChunks: true,
-  plans: (subject) => (subject.isRepeatable ? allPlans(subject) : NOT_REPEATABLE),
+
+  plans(subject) {
+    const [{ shape, make }] = subject.facts.stages;
+    const isDropped = shape === 'function' && make === 'node';
+    return isDropped ? 'a Node readable of bytes drops empty chunks' : allPlans(subject);
+  },
 
   attempt(plan, subject) {
     const control = { sizes: plan.sizes.filter((size) => size > 0) };
@@ -21,11 +27,16 @@ export const emptyChunks: Check = {
 
 function* allPlans(subject: Subject): Iterable<Plan> {
   const { length } = subject;
+  const everywhere = { sizes: [...evenParts(8, length).flatMap((size) => [0, 0, size]), 0, 0] };
+  if (subject.isLong) {
+    yield everywhere;
+    return;
+  }
   yield { sizes: [0, ...whole(length)] };
   yield { sizes: [...whole(length), 0] };
   const atEachCut = subject
     .singleCuts(UNITS)
     .map((cut) => ({ sizes: sizesFrom([cut, cut], length) }));
   yield* subject.afford(UNITS, atEachCut, 4);
-  yield { sizes: [...evenParts(8, length).flatMap((size) => [0, 0, size]), 0, 0] };
+  yield everywhere;
 }

@@ -1,10 +1,11 @@
+import type { Check } from '../search/subject';
 import { plansToWatch, watchChunks } from './shared/changes';
-import type { Check } from '../search/check';
+import { NEEDS_INPUT } from './shared/unfit';
 
-export const inputMutation: Check = {
+export const inputMutation: Check<'input-mutation'> = {
   name: 'input-mutation',
-  usualCause:
-    'a chunk is changed in place, though its writer may use it again or have piped it elsewhere too. Work on a copy',
+  when: 'default',
+  unfit: { ...NEEDS_INPUT, command: 'a program has memory of its own' },
   hasChunks: true,
   plans: plansToWatch,
   attempt: (plan, subject) => watchChunks('given', plan, subject),

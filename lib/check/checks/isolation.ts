@@ -1,18 +1,22 @@
-import type { Check, Finding, Verdict } from '../search/check';
-import { failedControl, newControlRun, NOT_REPEATABLE, someChunkings } from '../search/control';
 import { sizesFrom } from '../inputs/cuts';
+import type { Finding, Verdict } from '../model/finding';
 import { type Plan, plainly } from '../model/plan';
 import type { Outcome } from '../running/play';
-import type { Subject } from '../search/subject';
+import type { StageRun } from '../running/stage-run';
+import { failedControl, newControlRun, someChunkings } from '../search/control';
+import type { Check, Subject } from '../search/subject';
 
 const UNITS = 160;
+const SHARED_STATE =
+  'state lives in the module, on the prototype or in shared options, such as a buffer, a decoder or a /g regular expression. Give each instance its own';
 
-export const isolation: Check = {
+export const isolation: Check<'isolation'> = {
   name: 'isolation',
-  usualCause:
-    'state lives in the module, on the prototype or in shared options, such as a buffer, a decoder or a /g regular expression. Make it in the constructor',
+  when: 'default',
+  compares: 'its own runs',
+  lateness: 1,
   hasChunks: true,
-  plans: (subject) => (subject.isRepeatable ? allPlans(subject) : NOT_REPEATABLE),
+  plans: allPlans,
 
   async attempt(plan, subject): Promise<Verdict> {
     const alone = await playAlone(plainly(plan), subject);
@@ -22,7 +26,7 @@ export const isolation: Check = {
     const finding = (await playWithRival(plan, subject)).map(judge).find(Boolean);
     // Leaves no half-done work in the shared state, for the next run or the caller to trip on.
     if (finding) await playAlone(subject.plainPlan, subject);
-    return finding;
+    return finding && { ...finding, advice: SHARED_STATE };
   },
 };
 
@@ -33,6 +37,7 @@ function* allPlans(subject: Subject): Iterable<Plan> {
     rivals.map((rival) => ({ sizes, rival })),
   );
   yield* subject.afford(UNITS, plans, 10);
+  if (subject.isLong || subject.sample.values) return;
   const singles = subject.singleCuts(UNITS / 2).map((cut) => sizesFrom([cut], length));
   yield* subject.afford(
     UNITS / 2,
@@ -57,6 +62,7 @@ async function playWithRival(plan: Plan, subject: Subject): Promise<Outcome[]> {
     const second = await subject.session.newRun();
     return Promise.all([first, second].map((run) => subject.play(plan, {}, run)));
   }
+  if (subject.settings.call === 'source') return readWithRival(plan, subject, first);
   if (rival === 'behind' || rival === 'halfway') {
     const early = rival === 'behind' ? await subject.session.newRun() : undefined;
     let second: Promise<Outcome> | undefined;
@@ -71,4 +77,15 @@ async function playWithRival(plan: Plan, subject: Subject): Promise<Outcome[]> {
   };
   await subject.play(plan, { beforeWrite }, first);
   return [await subject.play(plan)];
+}
+
+/** A source is never written to, so its rival is timed by its output. */
+async function readWithRival(plan: Plan, subject: Subject, first: StageRun): Promise<Outcome[]> {
+  let second: Promise<Outcome> | undefined;
+  const onOutput = (): void => {
+    if (plan.rival === 'destroyed') first.finish();
+    else if (plan.rival !== 'finished') second ??= subject.play(plan);
+  };
+  const outcome = await subject.play(plan, { onOutput }, first);
+  return second ? [outcome, await second] : [await subject.play(plan)];
 }

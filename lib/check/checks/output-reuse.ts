@@ -1,10 +1,10 @@
+import type { Check } from '../search/subject';
 import { plansToWatch, watchChunks } from './shared/changes';
-import type { Check } from '../search/check';
 
-export const outputReuse: Check = {
+export const outputReuse: Check<'output-reuse'> = {
   name: 'output-reuse',
-  usualCause:
-    'one buffer or object is filled again for each chunk, while a reader still holds it. Emit a copy',
+  when: 'default',
+  unfit: { sink: 'a sink emits nothing', command: 'a program has memory of its own' },
   hasChunks: true,
   plans: plansToWatch,
   attempt: (plan, subject) => watchChunks('emitted', plan, subject),

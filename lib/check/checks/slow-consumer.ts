@@ -1,17 +1,18 @@
-import type { Check } from '../search/check';
-import { fillingPlans, holdAgainst, NOT_REPEATABLE, someChunkings } from '../search/control';
 import type { Plan, Reader } from '../model/plan';
-import type { Subject } from '../search/subject';
+import { fillingPlans, holdAgainst, someChunkings } from '../search/control';
+import type { Check, Subject } from '../search/subject';
+import { NEEDS_READER } from './shared/unfit';
 
 const UNITS = 2000;
 const READERS: readonly Reader[] = ['slow', 'late', 'pulling', 'fitful'];
 
-export const slowConsumer: Check = {
+export const slowConsumer: Check<'slow-consumer'> = {
   name: 'slow-consumer',
-  usualCause:
-    'when push() gives false, data is dropped, parsing restarts in the wrong state, or nothing resumes the work; or the end is sent while output still waits',
+  when: 'default',
+  unfit: NEEDS_READER,
+  compares: 'the plain run',
   hasChunks: true,
-  plans: (subject) => (subject.isRepeatable ? allPlans(subject) : NOT_REPEATABLE),
+  plans: allPlans,
   attempt: (plan, subject) =>
     holdAgainst(subject, { ...plan, reader: undefined }, plan, 'with a reader that keeps up'),
 };
@@ -27,8 +28,14 @@ function* allPlans(subject: Subject): Iterable<Plan> {
     ),
   ]);
   yield* subject.afford(UNITS, plans, 10);
-  for (const plan of fillingPlans(subject, [3, 24]))
-    yield* withReaders(plan, ['late', 'slow', 'fitful']);
+  // Every way of reading a result gets a run, whatever the budget.
+  const others = subject.facts.stages.at(-1)?.readers ?? [];
+  if (subject.isLong && others.length > 0)
+    return yield* withReaders({ sizes: one }, ['late', ...others]);
+  for (const sizes of new Set([one, halves])) yield* withReaders({ sizes }, others);
+  for (const plan of fillingPlans(subject, [3, 24])) {
+    yield* withReaders(plan, ['late', 'slow', 'fitful', ...others]);
+  }
 }
 
 function withReaders(plan: Plan, readers: readonly Reader[]): Plan[] {

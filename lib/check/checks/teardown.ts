@@ -1,57 +1,68 @@
-import { Duplex } from '#stream';
 import { codedError } from '../../options/errors';
-import { ignore } from '../../ports/port';
-import { type Check, type Finding, noVerdict, type Verdict } from '../search/check';
 import { evenParts } from '../inputs/cuts';
-import { escapeFinding } from '../model/findings';
+import { escapeFinding, type Finding, noVerdict, type Verdict } from '../model/finding';
 import { MOMENTS, type Plan, STOPS } from '../model/plan';
 import { ownCopy } from '../running/play';
-import type { Run } from '../running/run';
-import { isClass } from '../running/stage-state';
-import type { Subject } from '../search/subject';
+import type { Observer, StageRun } from '../running/stage-run';
+import type { Check, Subject } from '../search/subject';
 
 const UNREAD_MS = 3;
 const NODE_WRAPPER =
   "Node's Duplex.from() does not always close before Node 24, whatever it wraps: check that by itself";
 
-export const teardown: Check = {
+const SWALLOWED =
+  'destroy does not call back with its error, or a catch hides an error of the source';
+const SOURCE_MOMENTS: readonly Plan['moment'][] = ['start', 'data', 'unread'];
+
+export const teardown: Check<'teardown'> = {
   name: 'teardown',
-  usualCause:
-    'destroy does not call back, or not with its error; a catch hides an error of the source; or work in flight uses what destroy has freed',
-  hasChunks: false,
+  when: 'default',
+  unfit: {
+    function: 'a function is stopped by source-error, source-close and release',
+    parser: 'a parser cannot be destroyed',
+    command: 'a program is stopped by ending its process',
+  },
+  lateness: 3,
 
   plans(subject) {
-    if (subject.session.lastStages.some(isFromDuplexFrom)) return NODE_WRAPPER;
-    const moments = Object.keys(MOMENTS) as (keyof typeof MOMENTS)[];
+    const { facts, sample, settings, plainPlan } = subject;
+    if (facts.stages.some(({ isNodeWrapper }) => isNodeWrapper)) return NODE_WRAPPER;
+    const moments = (Object.keys(MOMENTS) as (keyof typeof MOMENTS)[]).filter(
+      (moment) => settings.call !== 'source' || SOURCE_MOMENTS.includes(moment),
+    );
     const stops = Object.keys(STOPS) as (keyof typeof STOPS)[];
     // Also in one chunk, for a stream that cannot bear cuts.
-    const plans = [evenParts(3, subject.length), subject.plainPlan.sizes].flatMap((sizes) =>
+    const inParts = sample.values ? [] : [evenParts(3, subject.length)];
+    const plans = [...inParts, plainPlan.sizes].flatMap((sizes) =>
       moments.flatMap((moment) => stops.map((stop) => ({ sizes, stop, moment }))),
     );
-    return subject.afford(1000, plans, 8);
+    return subject.afford(subject.isLong ? 300 : 1000, plans, 8);
   },
 
   async attempt(plan, subject): Promise<Verdict> {
     const run = await subject.session.newRun();
-    let stopping: Promise<void> | undefined;
-    const stop = (): void => void (stopping ??= stopStages(run, plan, subject));
-    if (plan.moment === 'data') run.hooks.data = stop;
-
-    const trouble = await run.start(async () => {
-      await writeUntilMoment(run, plan, subject, stop, () => stopping !== undefined);
-    });
-    return stopping
-      ? trouble
-      : noVerdict(trouble?.problem ?? 'it ended before it could be stopped');
+    // The stages that have yet to close, once they have been stopped.
+    let waiting: Set<number> | undefined;
+    const stop = (): void => {
+      if (!waiting)
+        void stopStages(run, plan, subject, (waiting = new Set(run.chain.links.keys())));
+    };
+    const observer: Observer = {
+      ...subject.openingFor(plan),
+      data: () => plan.moment === 'data' && stop(),
+      fail: (error, index) => waiting ?? run.fail(error, index),
+      done: () => waiting ?? run.complete(),
+      describeStall: (usual) => (waiting ? `${run.nameOf([...waiting][0])} never closed` : usual),
+    };
+    const trouble = await run.start(observer, () =>
+      writeUntilMoment(run, plan, subject, stop, () => waiting !== undefined),
+    );
+    return waiting ? trouble : noVerdict(trouble?.problem ?? 'it ended before it could be stopped');
   },
 };
 
-function isFromDuplexFrom(stage: unknown): boolean {
-  return stage instanceof Duplex && isClass(stage, 'Duplexify');
-}
-
 async function writeUntilMoment(
-  run: Run,
+  run: StageRun,
   plan: Plan,
   subject: Subject,
   stop: () => void,
@@ -74,18 +85,21 @@ async function writeUntilMoment(
 }
 
 /** Stops every stage at once, as `pipeline()` does, and ends the run once all have answered. */
-async function stopStages(run: Run, plan: Plan, subject: Subject): Promise<void> {
-  const { chain, hooks } = run;
+async function stopStages(
+  run: StageRun,
+  plan: Plan,
+  subject: Subject,
+  waiting: Set<number>,
+): Promise<void> {
+  const { chain } = run;
   const error =
     plan.stop === 'error'
       ? codedError('ERR_INJECTED_FAILURE', 'the source failed on purpose')
       : undefined;
   // A stage that has all the input it wants may end well, whatever happens upstream.
-  const owesError = error && plan.moment !== 'end' && !subject.stopsEarly && !run.hasAnyOutputEnded;
-  const waiting = new Set(chain.links.keys());
-  hooks.data = hooks.fail = hooks.done = ignore;
-  hooks.describeStall = () => `${run.nameOf([...waiting][0])} never closed`;
-  run.countsLateErrors = true;
+  const owesError =
+    error && plan.moment !== 'end' && !subject.facts.stopsEarly && !run.hasAnyOutputEnded;
+  run.countLateErrors();
   run.sandbox.abandon();
 
   const answers = chain.links.map(async ({ port, isDone }, index): Promise<Finding | undefined> => {
@@ -93,7 +107,7 @@ async function stopStages(run: Run, plan: Plan, subject: Subject): Promise<void>
     waiting.delete(index);
     if (!isSwallowed || !owesError) return undefined;
     const problem = `${run.nameOf(index)} swallowed the error, and stopped as if all were well`;
-    return { kind: 'conduct', problem };
+    return { kind: 'conduct', problem, advice: SWALLOWED };
   });
   chain.unlink();
   const finding = await Promise.all(answers).then((all) => all.find(Boolean), escapeFinding);

@@ -1,7 +1,8 @@
-import type { Check } from '../search/check';
-import { failedControl, NOT_REPEATABLE, playControl, someChunkings } from '../search/control';
-import { type Pace, type Plan, plainly } from '../model/plan';
-import type { Subject } from '../search/subject';
+import { prefixed } from '../model/finding';
+import { type Pace, type Plan, hasOnlyCuts, plainly } from '../model/plan';
+import { failedControl, playControl, someChunkings } from '../search/control';
+import type { Check, Subject } from '../search/subject';
+import { NEEDS_INPUT } from './shared/unfit';
 
 const UNITS = 3000;
 const MAX_TIMED_CHUNKS = 16;
@@ -16,13 +17,13 @@ const QUICK: readonly [writer: Pace, end: Pace][] = [
   ['mixed', 'mixed'],
 ];
 
-export const timing: Check = {
+export const timing: Check<'timing'> = {
   name: 'timing',
-  usualCause:
-    'the callback is called before the work is done, so a later chunk or the end overtakes it; or the stream listens for an event that has already passed',
+  when: 'default',
+  unfit: NEEDS_INPUT,
+  compares: 'the plain run',
   hasChunks: true,
-  plans: (subject) =>
-    subject.isRepeatable ? subject.afford(UNITS, allPlans(subject), 12) : NOT_REPEATABLE,
+  plans: (subject, { failed }) => subject.afford(UNITS, allPlans(subject, failed), 12),
 
   // Unlike the other checks' controls, this one is just one more timing, and may be the wrong one.
   async attempt(plan, subject) {
@@ -33,21 +34,27 @@ export const timing: Check = {
     const other = 'with the same chunks an immediate apart';
     if (!control.trouble) {
       if (outcome.trouble) return outcome.trouble;
-      if (subject.judge(outcome))
-        return subject.compare(control.output, outcome.output, `that ${other}`);
+      if (subject.judge(outcome)) {
+        const difference = subject.compare(control.output, outcome.output, `that ${other}`);
+        return difference && { ...difference, needsOnlyCuts: !!subject.judge(control) };
+      }
     } else if (subject.judge(outcome)) return failedControl(control.trouble);
     const fault = subject.judge(control);
-    return fault && { ...fault, problem: `this run is right, but ${other}, ${fault.problem}` };
+    return fault && { ...prefixed(`this run is right, but ${other},`, fault), needsOnlyCuts: true };
   },
 };
 
-function* allPlans(subject: Subject): Iterable<Plan> {
+function* allPlans(subject: Subject, failed: readonly Plan[]): Iterable<Plan> {
+  // Cuts that fail at the plain pace may be a race that another pace wins.
+  const suspects = failed
+    .filter((plan) => plan.sizes.length > 1 && hasOnlyCuts(plan))
+    .map(({ sizes }) => sizes);
   const [one, halves = one, ...finer] = someChunkings(subject);
-  for (const sizes of new Set([one, halves, ...subject.suspects, ...finer])) {
+  for (const sizes of new Set([one, halves, ...suspects, ...finer])) {
     for (const [writer, end] of QUICK) yield { sizes, writer, end };
     if (sizes.length <= MAX_TIMED_CHUNKS) yield { sizes, writer: 'timer', end: 'timer' };
     if (sizes === one) yield { sizes, end: 'idle' };
-    if (sizes === halves || (subject.suspects.includes(sizes) && sizes.length <= 4)) {
+    if (sizes === halves || (suspects.includes(sizes) && sizes.length <= 4)) {
       yield { sizes, writer: 'idle', end: 'idle' };
     }
   }

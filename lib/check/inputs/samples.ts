@@ -7,10 +7,9 @@ import { NO_BYTES } from '../../sources/bytes';
 import { randomBytesFrom } from '../../sources/random';
 import { RECIPE } from '../../sources/recipe';
 import { toRecipe } from '../../sources/source';
-import type { CheckName } from '../search/check';
 import type { SampleName } from '../model/plan';
 import { isText } from '../model/show-bytes';
-import type { Sample } from '../search/subject';
+import type { Sample } from '../model/sample';
 
 export const MAX_INPUT_BYTES = 64 * 2 ** 20;
 
@@ -19,8 +18,15 @@ const TEXT = 'Café: 5 € 😀 \r\n"a\\n" &amp; =3D 100%\t\r\n\r\n.end ';
 const FRAMING_BYTES = Buffer.from('000000ffffff7e7dc0dbdc0d0a1b80efbbbf00', 'hex');
 const LONG = 70_001;
 
-const NOT_FOR_SHORT: readonly CheckName[] = ['sizes', 'backpressure'];
-const NOT_FOR_LONG: readonly CheckName[] = ['empty-chunks', 'isolation', 'teardown'];
+const NOT_FOR_SHORT = ['sizes', 'backpressure'];
+const NOT_FOR_LONG = [
+  'empty-chunks',
+  'isolation',
+  'teardown',
+  'source-error',
+  'source-close',
+  'release',
+];
 
 const OWN_INPUTS: Record<SampleName, (seed: number) => Pick<Sample, 'input' | 'resize'>> = {
   text: () => ({ input: Buffer.from(TEXT) }),
@@ -35,8 +41,9 @@ const OWN_INPUTS: Record<SampleName, (seed: number) => Pick<Sample, 'input' | 'r
   }),
 };
 
-export function ownSample(name: SampleName, seed: number): Sample {
-  const { input, resize } = OWN_INPUTS[name](seed);
+export function ownSample(name: SampleName, seed: number, maxSize = Infinity): Sample {
+  const { input: whole, resize } = OWN_INPUTS[name](seed);
+  const input = resize && whole.length > maxSize ? resize(maxSize) : whole;
   return {
     name,
     input,

@@ -9,7 +9,8 @@ import { END, ValueMismatchError } from '../../mismatch/value-mismatch';
 import { toRecipe } from '../../sources/source';
 import { Judge } from '../../streams/judge';
 import { ignore } from '../../ports/port';
-import type { Finding } from '../search/check';
+import type { Finding } from './finding';
+import { isPlainlyEqual } from './snapshot';
 import { type Content, isJoinable } from './output';
 import { isText, showBytes } from './show-bytes';
 
@@ -18,9 +19,8 @@ export function findDifference(due: Content, actual: Content, name: string): Fin
   const difference = Buffer.isBuffer(due)
     ? compareBytes(due, actual)
     : compareValues(due, Buffer.isBuffer(actual) ? [actual] : actual);
-  return (
-    difference && { kind: 'difference', problem: `the output differs from ${name}`, ...difference }
-  );
+  const problem = `the output differs from ${name}`;
+  return difference && { kind: 'difference', problem, sides: { due, actual }, ...difference };
 }
 
 /** What a chunk was, and what it has become. */
@@ -63,8 +63,9 @@ function compareValues(due: readonly unknown[], actual: readonly unknown[]): Dif
   const at = (values: readonly unknown[], index: number): unknown =>
     index < values.length ? values[index] : END;
   for (let index = 0; index < Math.max(due.length, actual.length); index++) {
-    if (isDeepEqual(at(due, index), at(actual, index))) continue;
-    const cause = new ValueMismatchError(index, at(due, index), at(actual, index));
+    const [one, other] = [at(due, index), at(actual, index)];
+    if (Object.is(one, other) || isPlainlyEqual(one, other) || isDeepEqual(one, other)) continue;
+    const cause = new ValueMismatchError(index, one, other);
     return { detail: cause.message, cause };
   }
   return undefined;

@@ -1,6 +1,6 @@
 import { Buffer } from '#stream';
 import { isBytes, toBuffer } from '../../sources/bytes';
-import { snapshot } from './snapshot';
+import { isPlainlyEqual, snapshot } from './snapshot';
 
 /** Web streams, generators and some Node-style streams do not say what they emit. */
 export type Mode = 'bytes' | 'objects' | 'unknown';
@@ -17,10 +17,16 @@ export class Output {
   /** Bytes and characters; any other value counts as 1. */
   size = 0;
   mode: Mode = 'unknown';
+  /** Whether the reader may have joined or cut the chunks, as `read()` does with bytes. */
+  areBoundsLost = false;
   #joined: Buffer | undefined;
 
+  /** A value that equals the one at its place in `like` shares that one's copy. */
+  constructor(private readonly like?: Output) {}
+
   add(chunk: unknown): void {
-    this.chunks.push(snapshot(chunk));
+    const known = this.like?.chunks[this.chunks.length];
+    this.chunks.push(isPlainlyEqual(chunk, known) ? known : snapshot(chunk));
     this.size += sizeOf(chunk);
   }
 

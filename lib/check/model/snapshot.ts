@@ -4,6 +4,8 @@ import { hasMethod } from '../../options/validate';
 import { tagOf } from '../../platform/tag';
 
 const CUSTOM_INSPECT = Symbol.for('nodejs.util.inspect.custom');
+const PLAIN: unknown[] = [Object.prototype, Array.prototype, null];
+const PLAIN_DEPTH = 8;
 
 /** A deep copy that is equal to the value now. What cannot be copied faithfully is shared. */
 export function snapshot(value: unknown, copies?: Map<object, unknown>): unknown {
@@ -25,7 +27,26 @@ export function snapshot(value: unknown, copies?: Map<object, unknown>): unknown
   return copy;
 }
 
+/** A quick test for rows of plain data. False says nothing: `isDeepEqual` knows the other cases. */
+export function isPlainlyEqual(first: unknown, second: unknown, depth = 0): boolean {
+  if (typeof first !== 'object' || first === null) return Object.is(first, second);
+  if (typeof second !== 'object' || second === null || depth > PLAIN_DEPTH) return false;
+  const prototype: unknown = Object.getPrototypeOf(first);
+  if (prototype !== Object.getPrototypeOf(second) || !PLAIN.includes(prototype)) return false;
+  const [one, other] = [first, second] as Record<string, unknown>[];
+  const [keys, otherKeys] = [Object.keys(one), Object.keys(other)];
+  if (keys.length !== otherKeys.length || one.length !== other.length) return false;
+  for (let at = 0; at < keys.length; at++) {
+    const key = keys[at];
+    if (key !== otherKeys[at] || !isPlainlyEqual(one[key], other[key], depth + 1)) return false;
+  }
+  return (
+    Object.getOwnPropertySymbols(one).length + Object.getOwnPropertySymbols(other).length === 0
+  );
+}
+
 export function hasChanged(value: unknown, copy: unknown): boolean {
+  if (isPlainlyEqual(value, copy)) return false;
   if (!Buffer.isBuffer(value)) return !isTransferred(value) && !isDeepEqual(value, copy);
   return !isTransferred(value) && !value.equals(copy as Buffer);
 }

@@ -1,15 +1,17 @@
 import type { Buffer } from '#stream';
 import { formatCount } from '../../options/show';
-import type { CheckName } from '../search/check';
+import type { CheckName } from './names';
 
 export interface CheckOutcome {
   name: CheckName;
   /** `'failed'` is only found in a `TransformCheckError`. */
   status: 'passed' | 'skipped' | 'failed';
-  /** Why it was skipped. */
+  /** Why it was skipped, or under which other check its failure is reported. */
   reason?: string;
   /** How many times it made the stages and ran them. */
   runs: number;
+  /** What it left uncovered, if anything: cuts beyond its budget, a link, the bounds of the output. */
+  notes?: string[];
 }
 
 export interface CheckResult {
@@ -18,9 +20,9 @@ export interface CheckResult {
 
 export interface CheckFailure {
   check: CheckName;
-  /** What went wrong, in which run, and its usual cause. */
+  /** What went wrong, in which run, and the likely cause where there is evidence. */
   message: string;
-  /** The written chunks, shrunk, where the chunking matters. */
+  /** The written chunks, shrunk, where the chunking matters. For an input of values, those values. */
   chunks?: Buffer[];
   /** Repeats exactly this run, as the `replay` option of the same call. */
   replay: string;
@@ -28,7 +30,7 @@ export interface CheckFailure {
   cause?: unknown;
 }
 
-/** Every check that failed in one call of `checkTransform` or `checkRoundTrip`. */
+/** Every check that failed in one call. */
 export class TransformCheckError extends Error {
   override readonly name = 'TransformCheckError';
   readonly code = 'ERR_TRANSFORM_CHECK';

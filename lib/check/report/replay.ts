@@ -1,7 +1,8 @@
-// A replay string, such as `v1:timing:4+1x3+23:writer=tick`. Users store them: v1 never changes.
-import { validateString } from '../../options/validate';
+// A replay string, such as `v2:timing:4+1x3+23:writer=tick:sum=1c2f09aa`. Users store them, so
+// what a version means never changes. v2 is v1 with more fields, and a sum of the caller's input.
 import { invalidValue } from '../../options/errors';
-import { CHECK_NAMES, type CheckName } from '../search/check';
+import { validateString } from '../../options/validate';
+import type { Edit } from '../model/edit';
 import {
   FLOODS,
   MOMENTS,
@@ -12,96 +13,109 @@ import {
   type SampleName,
   SAMPLES,
   STOPS,
+  UPSETS,
 } from '../model/plan';
+import { formatEdits, formatSizes, parseEdits, parseSizes } from './replay-parts';
 
 export interface Replay {
-  check: CheckName;
-  plan: Plan;
+  readonly check: string;
+  readonly plan: Plan;
   /** Which of the checker's own inputs. */
-  input?: SampleName;
-  seed: number;
+  readonly input?: SampleName;
+  /** How the input of the run was made from the call's. */
+  readonly from?: readonly Edit[];
+  /** Whether the bounds of the output counted. */
+  readonly records?: boolean;
+  readonly seed?: number;
+  /** Tells the caller's input from another. */
+  readonly sum?: string;
 }
 
-const VERSION = 'v1';
-const NO_CHUNKS = 'none';
-const MAX_CHUNKS = 1_000_000;
-const FLAGS = ['resized', 'views'] as const;
-const CHOICES = {
-  writer: PACES,
-  end: PACES,
-  reader: READERS,
-  rival: RIVALS,
-  stop: STOPS,
-  moment: MOMENTS,
-  flood: FLOODS,
-  input: SAMPLES,
+/** How one field is written and read. Undefined is damage. */
+interface Field {
+  format(value: never): string;
+  parse(text: string): unknown;
+}
+
+const VERSIONS = ['v1', 'v2'];
+const MAX_LENGTH = 16 * 2 ** 20;
+const FLAGS = ['resized', 'views', 'records'];
+
+const choice = (words: object): Field => ({
+  format: String,
+  parse: (text) => (Object.hasOwn(words, text) ? text : undefined),
+});
+const matching = (pattern: RegExp, parse: (text: string) => unknown = String): Field => ({
+  format: String,
+  parse: (text) => (pattern.test(text) ? parse(text) : undefined),
+});
+const EDITS: Field = { format: formatEdits, parse: parseEdits };
+
+const FIELDS: Record<string, Field> = {
+  writer: choice(PACES),
+  end: choice(PACES),
+  reader: choice(READERS),
+  rival: choice(RIVALS),
+  stop: choice(STOPS),
+  moment: choice(MOMENTS),
+  flood: choice(FLOODS),
+  upset: choice(UPSETS),
+  stage: matching(/^[1-9]\d{0,3}$/, Number),
+  linkSizes: { format: formatSizes, parse: parseSizes },
+  variant: matching(/^[a-z\d-]{1,40}$/),
+  count: matching(/^\d{1,15}$/, Number),
+  edits: EDITS,
+  input: choice(SAMPLES),
+  from: EDITS,
+  seed: matching(/^\d{1,16}$/, (text) =>
+    Number.isSafeInteger(Number(text)) ? Number(text) : undefined,
+  ),
+  sum: matching(/^[\da-f]{8}$/),
 };
 
-export function formatReplay({ check, plan, input, seed }: Replay): string {
-  const values: Record<string, unknown> = { ...plan, input };
+export function formatReplay({ check, plan, seed, ...others }: Replay): string {
+  const values: Record<string, unknown> = { ...plan, ...others, seed: seed || undefined };
+  const isSet = (key: string): boolean => values[key] !== undefined && values[key] !== false;
   return [
-    VERSION,
+    VERSIONS.at(-1),
     check,
     formatSizes(plan.sizes),
-    ...FLAGS.filter((flag) => plan[flag]),
-    ...Object.keys(CHOICES).flatMap((key) =>
-      values[key] ? `${key}=${values[key] as string}` : [],
-    ),
-    ...(seed === 0 ? [] : [`seed=${seed}`]),
+    ...FLAGS.filter(isSet),
+    ...Object.keys(FIELDS)
+      .filter(isSet)
+      .map((key) => `${key}=${FIELDS[key].format(values[key] as never)}`),
   ].join(':');
 }
 
-export function parseReplay(replay: unknown): Replay {
+/** The string without the spaces and quotes that it may have been pasted with. */
+export function trimReplay(replay: unknown): string {
+  return validateString('replay', replay)
+    .trim()
+    .replace(/^(['"])(.*)\1$/, '$2');
+}
+
+/** `names` are those of the checks that the call has. */
+export function parseReplay(replay: unknown, names: readonly string[]): Replay {
   const refuse = (why: string): never => {
     throw invalidValue('replay', replay, `the replay string of a failure, but ${why}`);
   };
-  const text = validateString('replay', replay)
-    .trim()
-    .replace(/^(['"])(.*)\1$/, '$2');
-  const [version, check, sizesText = '', ...fields] = text.split(':');
-  if (version !== VERSION) {
+  if (validateString('replay', replay).length > MAX_LENGTH) refuse('it is too long');
+  const [version, check, sizesText = '', ...fields] = trimReplay(replay).split(':');
+  if (!VERSIONS.includes(version)) {
     refuse(
-      /^v\d+$/.test(version) ? 'this one is from a later release' : `those start with ${VERSION}:`,
+      /^v\d+$/.test(version) ? 'this one is from a later release' : 'those start with v1: or v2:',
     );
   }
-  if (!CHECK_NAMES.includes(check as CheckName)) refuse('it names no check');
+  if (!names.includes(check)) refuse('it names no check of this call');
   const sizes = parseSizes(sizesText) ?? refuse('its chunk sizes are damaged');
 
   const values: Record<string, unknown> = {};
   for (const field of fields) {
-    const [key, value] = field.split('=');
-    if (FLAGS.some((flag) => flag === field)) values[key] = true;
-    else if (/^seed=\d{1,16}$/.test(field)) values.seed = Number(value);
-    else if (isChoice(key, value)) values[key] = value;
-    else refuse('a part of it is damaged');
+    const [key, text = ''] = field.split('=');
+    const value =
+      FLAGS.includes(field) || (Object.hasOwn(FIELDS, key) ? FIELDS[key].parse(text) : undefined);
+    values[key] = value ?? refuse('a part of it is damaged');
   }
-  const { input, seed = 0, ...plan } = values;
-  return { check, plan: { ...plan, sizes }, input, seed } as Replay;
-}
-
-function isChoice(key: string, value: string): boolean {
-  return Object.hasOwn(CHOICES, key) && Object.hasOwn(CHOICES[key as keyof typeof CHOICES], value);
-}
-
-function formatSizes(sizes: readonly number[]): string {
-  const runs: [size: number, count: number][] = [];
-  for (const size of sizes) {
-    const last = runs.at(-1);
-    if (last?.[0] === size) last[1]++;
-    else runs.push([size, 1]);
-  }
-  return (
-    runs.map(([size, count]) => (count > 1 ? `${size}x${count}` : size)).join('+') || NO_CHUNKS
-  );
-}
-
-function parseSizes(text: string): number[] | undefined {
-  if (text === NO_CHUNKS) return [];
-  const sizes: number[] = [];
-  for (const part of text.split('+')) {
-    const [, size, count = '1'] = /^(\d{1,9})(?:x(\d{1,7}))?$/.exec(part) ?? [];
-    if (size === undefined || sizes.length + Number(count) > MAX_CHUNKS) return undefined;
-    for (let left = Number(count); left > 0; left--) sizes.push(Number(size));
-  }
-  return sizes;
+  const { input, from, records, seed, sum, ...plan } = values;
+  return { check, plan: { ...plan, sizes }, input, from, records, seed, sum } as Replay;
 }

@@ -1,19 +1,9 @@
 import { openSandboxes } from '#platform/sandbox';
 import { after, type Cancel, now } from '#platform/timers';
-import { hasMethod } from '../../options/validate';
-import { codedError, invalidValue } from '../../options/errors';
-import { isPending } from '../../sources/recipe';
+import { abortError } from '../../options/errors';
 import { ignore } from '../../ports/port';
-import type { Stage } from '../../ports/stage';
-import type { Finding } from '../search/check';
-import { errorFinding } from '../model/findings';
-import { Run } from './run';
-import { isClass } from './stage-state';
-
-type Stages = Stage | readonly Stage[];
-
-/** Gives one fresh stage, or several to pipe together, on every call. */
-export type MakeStages = () => Stages | PromiseLike<Stages>;
+import type { Finding } from '../model/finding';
+import type { Run, RunGround } from './run';
 
 /** How long a timer of the code under test is waited for, in case it throws. */
 const LATE_TIMER_MS = 1000;
@@ -21,59 +11,65 @@ const GRACE_MS = 10;
 const BRIEF_MS = 200;
 const WATCH_DELAY_MS = 20;
 
+/** Whoever the next runs are made for. */
+export interface RunOwner {
+  onRun(): void;
+  /** Hears what a run does after its verdict. */
+  onLate(finding: Finding): void;
+}
+
 /** Makes the runs of one call, and outlasts them to catch what they throw late. */
 export class Session {
-  runCount = 0;
-  takesOnlyText = false;
-  lastStages: readonly unknown[] = [];
-  /** Hears what the runs made from now on do after their verdict. */
-  onLate: (finding: Finding) => void = ignore;
   readonly #sandboxes = openSandboxes();
-  readonly #makeStages: MakeStages;
+  readonly #signal: AbortSignal | undefined;
+  #timeout: number;
+  #owner: RunOwner = { onRun: ignore, onLate: ignore };
   #hasHung = false;
+  #running: Run[] = [];
   #unwatched: Run[] = [];
   #cancelWatching: Cancel | undefined;
 
-  constructor(
-    makeStages: MakeStages,
-    public timeout: number,
-  ) {
-    this.#makeStages = makeStages;
+  constructor({ timeout, signal }: { timeout: number; signal?: AbortSignal }) {
+    this.#timeout = timeout;
+    this.#signal = signal;
+    signal?.addEventListener('abort', this.#stopRuns);
+  }
+
+  get timeout(): number {
+    return this.#timeout;
   }
 
   /** Shorter once a hang has been seen, for runs in which one more would decide nothing. */
   get briefTimeout(): number {
-    return this.#hasHung ? Math.min(this.timeout, BRIEF_MS) : this.timeout;
+    return this.#hasHung ? Math.min(this.#timeout, BRIEF_MS) : this.#timeout;
   }
 
-  async briefly(work: () => Promise<void>): Promise<void> {
-    const { timeout } = this;
-    this.timeout = this.briefTimeout;
-    await work();
-    this.timeout = timeout;
+  async briefly<T>(work: () => Promise<T>): Promise<T> {
+    const timeout = this.#timeout;
+    this.#timeout = this.briefTimeout;
+    return work().finally(() => (this.#timeout = timeout));
   }
 
-  /** The run is over already if the stages could not be made. */
-  async newRun(timeout = this.timeout): Promise<Run> {
-    this.runCount++;
+  workFor(owner: RunOwner): void {
+    this.#owner = owner;
+  }
+
+  /** An abort cuts runs short, so this comes between any run and what is made of it. */
+  throwIfAborted(): void {
+    if (this.#signal?.aborted) throw abortError(this.#signal.reason);
+  }
+
+  /** Gives a run its sandbox, and watches it for a hang. */
+  begin<R extends Run>(make: (ground: RunGround) => R, timeout = this.#timeout): R {
+    const owner = this.#owner;
+    this.throwIfAborted();
+    owner.onRun();
+    this.throwIfAborted();
     const sandbox = this.#sandboxes.create((error) => run.escape(error));
-    const run = new Run(sandbox, timeout, this.onLate);
+    const run = make({ sandbox, timeout, onLate: (finding) => owner.onLate(finding) });
     void run.over.then((trouble) => (this.#hasHung ||= trouble?.kind === 'stuck'));
+    this.#running = [...this.#running.filter(({ isOver }) => !isOver), run];
     this.#watchSoon(run);
-    let made: unknown;
-    try {
-      made = sandbox.run(this.#makeStages);
-      // Some streams, such as csvtojson's, have a `then` of their own.
-      if (isPending(made) && !hasMethod(made, 'pipe')) made = await Promise.race([made, run.over]);
-    } catch (error) {
-      run.finish(errorFinding('makeStages', error));
-    }
-    try {
-      if (!run.isOver) run.stages.push(...this.#toStages(made));
-    } catch (error) {
-      run.finish();
-      throw error;
-    }
     return run;
   }
 
@@ -84,13 +80,20 @@ export class Session {
     while (!isLastLook) {
       isLastLook = now() > deadline || !this.#sandboxes.hasTimer(LATE_TIMER_MS);
       await new Promise<void>((resolve) => after(GRACE_MS, resolve));
+      this.throwIfAborted();
     }
   }
 
   close(): void {
+    this.#signal?.removeEventListener('abort', this.#stopRuns);
+    this.#stopRuns();
     this.#cancelWatching?.();
     this.#sandboxes.close();
   }
+
+  readonly #stopRuns = (): void => {
+    for (const run of this.#running) run.finish();
+  };
 
   /** Most runs are over in less time than it takes to set and cancel a timer, so they share one. */
   #watchSoon(run: Run): void {
@@ -99,22 +102,5 @@ export class Session {
       this.#cancelWatching = undefined;
       for (const waiting of this.#unwatched.splice(0)) waiting.watchForHang();
     });
-  }
-
-  #toStages(made: unknown): readonly unknown[] {
-    const stages: readonly unknown[] = Array.isArray(made) ? made : [made];
-    if (stages.length === 0) throw invalidValue("makeStages' result", made, 'at least one stage');
-    const isUsed = (stage: unknown, index: number): boolean =>
-      typeof stage === 'object' &&
-      (this.lastStages.includes(stage) || stages.indexOf(stage) < index);
-    if (stages.some(isUsed)) {
-      const message = 'makeStages gave the same stream twice: it must make a new one each time';
-      throw codedError('ERR_STREAM_ALREADY_USED', message);
-    }
-    this.lastStages = [...stages];
-    // An encoder takes strings, and would turn each chunk of bytes into one by itself.
-    const needsText = isClass(stages[0], 'TextEncoderStream');
-    this.takesOnlyText = needsText || isClass(stages[0], 'TextDecoderStream');
-    return needsText ? [new TextDecoderStream('utf-8', { ignoreBOM: true }), ...stages] : stages;
   }
 }

@@ -1,22 +1,24 @@
-// What a stage lets an outsider see of itself.
+// What a stream lets an outsider see of itself. All that the checker reads of private state is
+// here, and where a runtime hides it, the answer is undefined or 'unknown'.
 import { hasMethod } from '../../options/validate';
 import { ignore } from '../../ports/port';
 import { type Mode, sizeOf } from '../model/output';
 
+export type Side = 'readable' | 'writable';
+
 interface SideState {
   objectMode?: boolean;
-  ended?: boolean;
   highWaterMark?: number;
   length?: number;
   /** streamx's name for `length`. */
   buffered?: unknown;
+  pipes?: unknown[];
 }
 
 interface Inspected {
   _readableState?: SideState;
   _writableState?: SideState;
   objectMode?: unknown;
-  bufferLength?: number;
   readable?: unknown;
   writable?: unknown;
   on(event: string, listener: (error: unknown) => void): unknown;
@@ -26,19 +28,26 @@ interface Inspected {
 interface WebState {
   controller?: object;
   highWaterMark?: number;
+  queue?: { length: number };
   queueTotalSize?: number;
 }
 
-/** How full one of a stage's buffers is, in its own unit. */
+/** How full one of a stream's buffers is, in its own unit. */
 export interface Fill {
   length: number;
   mark: number;
   countsChunks: boolean;
 }
 
-export function modeOf(stage: unknown): Mode {
-  const { _readableState, objectMode } = stage as Inspected;
-  const isObjectMode = _readableState?.objectMode ?? objectMode;
+/** The stream of that side, if it is a `{ readable, writable }` pair. */
+export function sideOf(stream: unknown, side: Side): unknown {
+  const half = (Object(stream) as Inspected)[side];
+  return typeof half === 'object' && half !== null && !hasMethod(stream, 'pipe') ? half : stream;
+}
+
+export function modeOf(stream: unknown, side: Side): Mode {
+  const inspected = Object(sideOf(stream, side)) as Inspected;
+  const isObjectMode = inspected[`_${side}State`]?.objectMode ?? inspected.objectMode;
   if (typeof isObjectMode !== 'boolean') return 'unknown';
   return isObjectMode ? 'objects' : 'bytes';
 }
@@ -47,16 +56,18 @@ export function isClass(stage: unknown, name: string): boolean {
   return (stage as object | undefined)?.constructor?.name === name;
 }
 
-export function fillOf(stage: unknown, side: 'readable' | 'writable'): Fill | undefined {
-  const inspected = stage as Inspected;
-  const state = inspected[`_${side}State`];
+export function fillOf(stream: unknown, side: Side): Fill | undefined {
+  const half = Object(sideOf(stream, side)) as Inspected;
+  const state = half[`_${side}State`];
   if (state) {
     const { length = Number(state.buffered), highWaterMark = 0, objectMode = false } = state;
     return { length, mark: highWaterMark, countsChunks: objectMode };
   }
-  const { queueTotalSize, highWaterMark = 0 } = webStateOf(webStateOf(inspected[side]).controller);
+  const { queue, queueTotalSize, highWaterMark = 0 } = webStateOf(webStateOf(half).controller);
   if (queueTotalSize === undefined) return undefined;
-  return { length: queueTotalSize, mark: highWaterMark, countsChunks: true };
+  // A strategy that measures its chunks gives a total that is not their number.
+  const countsChunks = queueTotalSize <= (queue?.length ?? Infinity);
+  return { length: queueTotalSize, mark: highWaterMark, countsChunks };
 }
 
 /** Web streams have no public way to tell their high-water mark. Node keeps it under a symbol. */
@@ -66,9 +77,14 @@ function webStateOf(holder: unknown): WebState {
   return (key && fields[key]) ?? {};
 }
 
+export function isPiped(stream: unknown): boolean {
+  return Boolean((Object(stream) as Inspected)._readableState?.pipes?.length);
+}
+
 /** Makes the adapter read a Node stream through `read()`, if it has that. */
-export function preferPulling(stage: unknown): void {
-  if ((stage as Inspected)._readableState) (stage as Inspected).on('readable', ignore);
+export function preferPulling(stream: unknown): void {
+  const half = Object(sideOf(stream, 'readable')) as Inspected;
+  if (half._readableState) half.on('readable', ignore);
 }
 
 /** Hears what a stream that has ended still does, most of which Node drops in silence. */
@@ -76,8 +92,8 @@ export function watchAfterEnd(
   stage: unknown,
   listener: { push(): void; error(error: unknown): void },
 ): void {
-  const stream = stage as Inspected;
-  if (!hasMethod(stream, 'on')) return;
+  const stream = sideOf(stage, 'readable') as Inspected;
+  if (!hasMethod(stream, 'on') || !hasMethod(stream, 'pipe')) return;
   stream.on('error', (error) => listener.error(error));
   if (!stream._readableState || !hasMethod(stream, 'push')) return;
   const push = stream.push.bind(stream);

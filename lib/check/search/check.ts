@@ -1,56 +1,51 @@
+// The checker's three words:
+//   A plan is plain data that says how one run goes: its cuts, its pace, its reader (model/plan.ts).
+//   A run is one life of the code under test, in a sandbox, under one plan (running/run.ts).
+//   A subject is that code with one input, and what its plain runs have shown (search/subject.ts).
+// A check makes plans for a subject, and judges the run of each.
+import type { Shape } from '../../ports/stage';
+import type { Finding, Verdict } from '../model/finding';
 import type { Plan } from '../model/plan';
-import type { Subject } from './subject';
 
-export const CHECK_NAMES = [
-  'baseline',
-  'chunking',
-  'empty-chunks',
-  'timing',
-  'slow-consumer',
-  'backpressure',
-  'output-reuse',
-  'input-mutation',
-  'isolation',
-  'teardown',
-  'sizes',
-  'truncation',
-] as const;
+/** The runs to try, simplest first, or the reason why there are none. */
+export type Plans = Iterable<Plan> | AsyncIterable<Plan> | string;
 
-export type CheckName = (typeof CHECK_NAMES)[number];
-
-/** What went wrong in a run. */
-export interface Finding {
-  /** `stuck` is a hang or endless output, which is slow to run again. */
-  kind: 'difference' | 'error' | 'escape' | 'stuck' | 'conduct';
-  /** One sentence, with no full stop. */
-  problem: string;
-  detail?: string;
-  cause?: unknown;
+/** What a check may use of the search so far. */
+export interface Search {
+  /** The shrunk plans that have failed other checks on this subject. */
+  readonly failed: readonly Plan[];
+  /** Says what a pass leaves uncovered. */
+  note(text: string): void;
 }
 
-/** A run that shows nothing either way, and why. */
-export interface NoVerdict {
-  kind: 'none';
-  reason: string;
-}
-
-/** Undefined is a pass. */
-export type Verdict = Finding | NoVerdict | undefined;
-
-export interface Check {
-  name: CheckName;
-  usualCause: string;
+/** A check of any kind of subject. It declares all that the loop needs to know. */
+export interface AnyCheck<Subject, Name extends string = string> {
+  readonly name: Name;
+  /**
+   * Naming a check turns it on whatever this says. `first` is made even if it is left out, since
+   * the others stand on it. `round-trip` is `default` in a round trip and `thorough` elsewhere.
+   */
+  readonly when: 'first' | 'default' | 'round-trip' | 'thorough' | 'claim';
+  /** Checks that may leave shared state in disorder come later. The default is 0. */
+  readonly lateness?: number;
   /** Whether the cuts matter, so that a failing plan is shrunk and its chunks are shown. */
-  hasChunks: boolean;
-  /** The runs to try, simplest first, or the reason why the check does not apply. */
-  plans(subject: Subject): Iterable<Plan> | string | Promise<Iterable<Plan> | string>;
+  readonly hasChunks?: boolean;
+  plans(subject: Subject, search: Search): Plans | Promise<Plans>;
   attempt(plan: Plan, subject: Subject): Promise<Verdict>;
+  /** Phrases for the parts of a plan that only this check knows. */
+  describe?(plan: Plan): string[];
 }
 
-export function noVerdict(reason: string): NoVerdict {
-  return { kind: 'none', reason };
-}
+/**
+ * Why a check does not fit. It is skipped if every stage has a shape that is listed, if the input
+ * is `values`, or if one stage is `alone`.
+ */
+export type Unfit = Partial<Record<Shape | 'values' | 'alone', string>>;
 
-export function isFinding(verdict: Verdict): verdict is Finding {
-  return verdict !== undefined && verdict.kind !== 'none';
+/** A plan that fails a check. */
+export interface Failing<Subject> {
+  readonly check: AnyCheck<Subject>;
+  readonly subject: Subject;
+  readonly plan: Plan;
+  readonly finding: Finding;
 }

@@ -1,13 +1,11 @@
 // A check blames only what it varies: each of its runs is held against a control run without that.
 import { now } from '#platform/timers';
-import { type Finding, noVerdict, type Verdict } from './check';
-import { evenParts, fixedSizes, randomCuts, sizesFrom, whole } from '../inputs/cuts';
-import type { Plan } from '../model/plan';
+import { evenParts, fixedSizes, randomCuts, sizesFrom, tidy, whole } from '../inputs/cuts';
+import { type Finding, noVerdict, type Verdict } from '../model/finding';
+import { hasOnlyCuts, type Plan } from '../model/plan';
 import type { Outcome } from '../running/play';
-import type { Run } from '../running/run';
+import type { StageRun } from '../running/stage-run';
 import type { Subject } from './subject';
-
-export const NOT_REPEATABLE = 'the output is not repeatable, so no two runs can be compared';
 
 const MAX_SMALL_CHUNKS = 128;
 
@@ -21,7 +19,7 @@ const TRIAL_COPIES = 512;
 const lastControls = new WeakMap<Subject, { key: string; outcome: Outcome }>();
 
 /** For a run whose own failure is no finding, and so is not worth a long wait. */
-export async function newControlRun({ session }: Subject, plan: Plan): Promise<Run> {
+export async function newControlRun({ session }: Subject, plan: Plan): Promise<StageRun> {
   const run = await session.newRun(session.briefTimeout);
   const tooSlow: Finding = { kind: 'conduct', problem: 'it is too slow for a longer input' };
   if (plan.resized) run.later(RESIZED_MS, () => run.finish(tooSlow));
@@ -31,6 +29,10 @@ export async function newControlRun({ session }: Subject, plan: Plan): Promise<R
 /** Plans that share a control come one after another, so the last one is kept. */
 export async function playControl(subject: Subject, control: Plan): Promise<Outcome> {
   const key = JSON.stringify(control);
+  const { plain } = subject.facts;
+  if (plain && hasOnlyCuts(control) && String(control.sizes) === String(subject.plainPlan.sizes)) {
+    return { output: plain, trouble: undefined, stoppedEarly: false, endedUnread: false };
+  }
   const last = lastControls.get(subject);
   if (last?.key === key) return last.outcome;
   const outcome = await subject.play(control, {}, await newControlRun(subject, control));
@@ -45,13 +47,25 @@ export async function holdAgainst(
   plan: Plan,
   name: string,
 ): Promise<Verdict> {
+  // A control is worth its price on a long input only once the run has gone wrong.
+  const early = subject.isLong && !plan.resized ? await subject.play(plan) : undefined;
+  if (early && !subject.judge(early)) return undefined;
   const due = await playControl(subject, control);
   if (due.trouble) return failedControl(due.trouble);
-  const outcome = await subject.play(plan);
-  if (outcome.trouble) return outcome.trouble;
-  const difference = subject.compare(due.output, outcome.output, `that ${name}`);
+  const outcome = early ?? (await subject.play(plan));
+  const difference = outcome.trouble ?? subject.compare(due.output, outcome.output, `that ${name}`);
   // If this run is the right one of the two, the fault is another check's to name.
-  return difference && (plan.resized || subject.judge(outcome)) ? difference : undefined;
+  if (!difference || !(plan.resized || subject.judge(outcome))) return undefined;
+  const finding = { ...difference, needsOnlyCuts: !plan.resized && !!subject.judge(due) };
+  return outcome.endedUnread && !outcome.trouble ? endedUnread(finding) : finding;
+}
+
+function endedUnread(finding: Finding): Finding {
+  return {
+    ...finding,
+    problem: 'the output ended before the reader came, and what it had emitted was lost',
+    advice: 'the stream reads its own output away, by resume(), a data listener or a pipe',
+  };
 }
 
 export function failedControl({ problem }: Finding): Verdict {
@@ -60,7 +74,15 @@ export function failedControl({ problem }: Finding): Verdict {
 
 /** A few chunkings of different grain, the coarsest first. */
 export function someChunkings(subject: Subject): (readonly number[])[] {
-  const { length } = subject;
+  const { length, sample } = subject;
+  if (sample.values || length === 0) return [subject.plainPlan.sizes];
+  // The few runs of a long input go to the grain that shows the most.
+  if (subject.isLong) {
+    return [
+      sizesFrom(tidy(subject.aimedCuts().slice(0, MAX_SMALL_CHUNKS), length), length),
+      whole(length),
+    ];
+  }
   const aimed = subject
     .aimedCuts()
     .slice(0, 8)
@@ -84,15 +106,17 @@ export function someChunkings(subject: Subject): (readonly number[])[] {
 
 /** The input repeated until its output would fill the buffers, which a short one never does. */
 export function* fillingPlans(subject: Subject, partCounts: number[]): Iterable<Plan> {
-  const { length, plain } = subject;
+  const { length, sample } = subject;
+  const { plain } = subject.facts;
   // The checker brings a long input beside its short ones.
-  const isSpared = subject.sample.name && !subject.sample.resize;
+  const isSpared = (sample.name && !sample.resize) || sample.origin;
   if (!plain || length === 0 || plain.size === 0 || isSpared) return;
   const isValues = plain.mode === 'objects' || plain.content(true) === plain.chunks;
   const wanted = isValues ? FILLING.values / plain.chunks.length : FILLING.bytes / plain.size;
-  const copies = Math.min(Math.ceil(wanted), Math.floor(FILLING.input / length));
+  const most = sample.values ? FILLING.values : FILLING.input;
+  const copies = Math.min(Math.ceil(wanted), Math.floor(most / length));
   const planOf = (count: number, parts: number): Plan => ({
-    sizes: fixedSizes(Math.ceil(count / parts) * length, count * length),
+    sizes: fixedSizes(sample.values ? 1 : Math.ceil(count / parts) * length, count * length),
     resized: true,
   });
   // Synchronous work cannot be given up halfway, so a trial shows whether the rest is bearable.
@@ -101,7 +125,8 @@ export function* fillingPlans(subject: Subject, partCounts: number[]): Iterable<
     yield planOf(TRIAL_COPIES, partCounts[0]);
     if (now() - start > RESIZED_MS) return;
   }
-  if (copies > 1) for (const parts of partCounts) yield planOf(copies, parts);
+  if (copies > 1)
+    for (const parts of partCounts.slice(sample.values ? -1 : 0)) yield planOf(copies, parts);
 }
 
 /** Whole lines get past a stream that cannot bear other cuts. */

@@ -1,190 +1,119 @@
-// Runs the chosen checks on each subject, and gathers their results.
+// Tries the plans of a check on a subject, and keeps a tally for each check. It knows no check by
+// name, and nothing of the subject.
 import { now } from '#platform/timers';
-import { type Check, CHECK_NAMES, type CheckName, type Finding, isFinding } from './check';
-import { backpressure } from '../checks/backpressure';
-import { baseline, findUnrepeatable } from '../checks/baseline';
-import { chunking } from '../checks/chunking';
-import { emptyChunks } from '../checks/empty-chunks';
-import { inputMutation } from '../checks/input-mutation';
-import { isolation } from '../checks/isolation';
-import { outputReuse } from '../checks/output-reuse';
-import { sizes } from '../checks/sizes';
-import { slowConsumer } from '../checks/slow-consumer';
-import { teardown } from '../checks/teardown';
-import { timing } from '../checks/timing';
-import { truncation } from '../checks/truncation';
-import { NOT_REPEATABLE } from './control';
-import {
-  type CheckFailure,
-  type CheckOutcome,
-  type CheckResult,
-  TransformCheckError,
-} from '../report/error';
-import { reasonToLeaveOut, type Selection } from '../options';
-import type { Plan } from '../model/plan';
-import type { Replay } from '../report/replay';
-import { toFailure } from '../report/failure';
+import { type Finding, isFinding } from '../model/finding';
 import type { Session } from '../running/session';
-import { type Failing, shrink } from './shrink';
-import type { Subject } from './subject';
-
-/** Checks that cut runs short come last, because those may leave shared state in disorder. */
-const CHECKS: readonly Check[] = [
-  baseline,
-  chunking,
-  emptyChunks,
-  timing,
-  slowConsumer,
-  outputReuse,
-  inputMutation,
-  sizes,
-  isolation,
-  truncation,
-  backpressure,
-  teardown,
-];
+import type { AnyCheck, Failing } from './check';
 
 /** Stops a check whose runs are far slower than the probe foretold. */
 const CHECK_MS = 20_000;
 
-interface Tally {
+export interface Tally<Subject> {
   runs: number;
+  /** Whether it fitted a subject at all. */
+  wasTried?: boolean;
   hasPassedRun?: boolean;
+  /** Why a run, or the whole check, gave no verdict. */
   reason?: string;
-  failure?: CheckFailure;
+  readonly notes: Set<string>;
+  failing?: Failing<Subject>;
+  /** The check whose failure has the same cause, and stands for both. */
+  sameAs?: string;
 }
 
-export class Checker {
-  readonly #tallies = new Map<CheckName, Tally>();
+/** The run that is about to be made. */
+export type Step<Subject> = Omit<Failing<Subject>, 'finding'>;
+
+export class Loop<Subject> {
+  readonly #tallies = new Map<string, Tally<Subject>>();
   /** What runs did after their verdict: the first of each sort, since many runs share one fault. */
-  readonly #late = new Map<string, CheckFailure>();
+  readonly #late = new Map<string, Failing<Subject>>();
 
   constructor(
     private readonly session: Session,
-    private readonly selection: Selection,
-  ) {
-    for (const name of CHECK_NAMES) this.#tallies.set(name, { runs: 0 });
+    private readonly onRun: (step: Step<Subject>) => void,
+  ) {}
+
+  get hasLateFindings(): boolean {
+    return this.#late.size > 0;
   }
 
-  async runAll(toCheck: Iterable<Subject>): Promise<CheckResult> {
-    const subjects: Subject[] = [];
-    for (const subject of toCheck) {
-      await this.#runCheck(baseline, subject);
-      if (!subject.plain) break;
-      subjects.push(subject);
-    }
-    await this.session.settle();
-    const usable = this.#late.size > 0 ? [] : subjects;
-    for (const subject of usable) await this.#counting(baseline, () => subject.probe());
-
-    for (const check of CHECKS.slice(1)) {
-      if (reasonToLeaveOut(check.name, this.selection)) continue;
-      for (const subject of usable) await this.#runCheck(check, subject);
-    }
-    return this.#conclude();
+  get failings(): Failing<Subject>[] {
+    return [...this.#tallies.values()].flatMap(({ failing }) => failing ?? []);
   }
 
-  async replay({ check: name, plan }: Replay, subject: Subject): Promise<CheckResult> {
-    const check = CHECKS.find((check) => check.name === name) as Check;
-    if (check !== baseline && !subject.sample.expected) await this.#runCheck(baseline, subject);
-    if (!this.#tallyOf(baseline).failure) {
-      await this.#counting(check, async () => {
-        const finding = await this.#attempt(check, plan, subject);
-        if (finding) this.#tallyOf(check).failure = toFailure(check, subject, { plan, finding });
-      });
-    }
-    return this.#conclude();
+  tallyOf({ name }: { name: string }): Tally<Subject> {
+    const tally = this.#tallies.get(name) ?? { runs: 0, notes: new Set() };
+    this.#tallies.set(name, tally);
+    return tally;
   }
 
-  async #runCheck(check: Check, subject: Subject): Promise<void> {
-    const tally = this.#tallyOf(check);
-    if ((tally.failure && check !== baseline) || subject.sample.leavesOut?.includes(check.name))
-      return;
-    await this.#counting(check, async () => {
-      const failing = await this.#search(check, subject);
-      if (!failing) return;
-      if (check === chunking) subject.suspects.push(failing.plan.sizes);
-      if (!this.#isWaived(check, subject)) tally.failure ??= toFailure(check, subject, failing);
-    });
-  }
-
-  async #search(check: Check, subject: Subject): Promise<Failing | undefined> {
-    const tally = this.#tallyOf(check);
+  /** The first plan that fails, unshrunk. */
+  async search(check: AnyCheck<Subject>, subject: Subject): Promise<Failing<Subject> | undefined> {
+    const tally = this.tallyOf(check);
     const deadline = now() + CHECK_MS;
-    const plans = await check.plans(subject);
-    if (typeof plans === 'string') return void (tally.reason = plans);
-    for (const plan of plans) {
-      const finding = await this.#attempt(check, plan, subject);
-      if (finding && (await this.#isUnrepeatable(check, finding, subject))) return undefined;
-      if (finding)
-        return check.hasChunks ? shrink(check, subject, { plan, finding }) : { plan, finding };
-      if (now() > deadline) break;
+    const failed = this.failings.filter((one) => one.subject === subject).map(({ plan }) => plan);
+    const note = (text: string): void => void tally.notes.add(text);
+    tally.wasTried = true;
+    this.workFor({ check, subject, plan: { sizes: [] } }, { isTrial: true });
+    const plans = await check.plans(subject, { failed, note });
+    if (typeof plans === 'string') return void (tally.reason ??= plans);
+    for await (const plan of plans) {
+      const finding = await this.attempt({ check, subject, plan });
+      if (finding) return { check, subject, plan, finding };
+      if (now() < deadline) continue;
+      note(`its runs were slow, so it stopped after ${CHECK_MS / 1000} seconds`);
+      break;
     }
     return undefined;
   }
 
-  async #attempt(check: Check, plan: Plan, subject: Subject): Promise<Finding | undefined> {
-    this.session.onLate = (finding) => {
-      const sort = finding.detail ?? finding.problem;
-      if (!this.#late.has(sort)) this.#late.set(sort, toFailure(check, subject, { plan, finding }));
-    };
+  async attempt(step: Step<Subject>): Promise<Finding | undefined> {
+    const { check, plan, subject } = step;
+    const tally = this.tallyOf(check);
+    this.workFor(step);
     const verdict = await check.attempt(plan, subject);
-    const tally = this.#tallyOf(check);
+    this.session.throwIfAborted();
     if (isFinding(verdict)) return verdict;
-    if (verdict) tally.reason ??= verdict.reason;
+    if (verdict?.kind === 'none') tally.reason ??= verdict.reason;
     else tally.hasPassedRun = true;
+    if (verdict?.kind === 'noted') tally.notes.add(verdict.note);
     return undefined;
   }
 
-  /** A difference is this check's finding only if the plain run still gives what it gave. */
-  async #isUnrepeatable(check: Check, { kind }: Finding, subject: Subject): Promise<boolean> {
-    if (kind !== 'difference' || [baseline, isolation, sizes].includes(check)) return false;
-    const finding = await findUnrepeatable(subject);
-    if (!finding) return false;
-    Object.assign(this.#tallyOf(check), { hasPassedRun: false, reason: NOT_REPEATABLE });
-    if (this.#isWaived(baseline, subject)) return true;
-    this.#tallyOf(baseline).failure ??= toFailure(baseline, subject, {
-      plan: subject.plainPlan,
-      finding,
+  /** Lays the next runs to this step. What a trial does late is nobody's finding. */
+  workFor(step: Step<Subject>, { isTrial = false } = {}): void {
+    const tally = this.tallyOf(step.check);
+    this.session.workFor({
+      onRun: () => {
+        tally.runs++;
+        this.onRun(step);
+      },
+      onLate: (finding) => {
+        const sort = sortOf(finding);
+        if (!isTrial && !this.#late.has(sort)) this.#late.set(sort, { ...step, finding });
+      },
     });
-    return true;
   }
 
-  /** Skipping `baseline` allows output that is not repeatable, but never output that is wrong. */
-  #isWaived(check: Check, subject: Subject): boolean {
-    const isAllowed = check === baseline && this.selection.skip.includes('baseline');
-    return isAllowed && !subject.isRepeatable && !subject.sample.expected;
+  /** Only the first failure of a check is kept. */
+  fail(failing: Failing<Subject>): void {
+    this.tallyOf(failing.check).failing ??= failing;
   }
 
-  async #counting(check: Check, work: () => Promise<void>): Promise<void> {
-    const before = this.session.runCount;
-    await work();
-    this.#tallyOf(check).runs += this.session.runCount - before;
-  }
-
-  async #conclude(): Promise<CheckResult> {
+  /** Waits for what the runs have left, and takes in what they did late. */
+  async settle(): Promise<void> {
     await this.session.settle();
     for (const [sort, late] of this.#late) {
-      const isKnown = [...this.#tallies.values()].some(({ failure }) =>
-        failure?.message.includes(sort),
-      );
-      if (!isKnown) (this.#tallies.get(late.check) as Tally).failure ??= late;
+      if (!this.failings.some(({ finding }) => mentions(finding, sort))) this.fail(late);
     }
-    const checks = [...this.#tallies].map(([name, tally]) => this.#outcomeOf(name, tally));
-    const failures = [...this.#tallies.values()].flatMap(({ failure }) => failure ?? []);
-    if (failures.length > 0) throw new TransformCheckError(failures, checks);
-    return { checks };
   }
+}
 
-  #outcomeOf(name: CheckName, { runs, hasPassedRun, reason, failure }: Tally): CheckOutcome {
-    const leftOut = reasonToLeaveOut(name, this.selection);
-    if (failure) return { name, status: 'failed', runs };
-    if (leftOut) return { name, status: 'skipped', reason: leftOut, runs: 0 };
-    if (hasPassedRun) return { name, status: 'passed', runs };
-    return { name, status: 'skipped', reason: reason ?? 'the plain run fails', runs };
-  }
+function sortOf({ detail, problem }: Finding): string {
+  return detail ?? problem;
+}
 
-  #tallyOf(check: Check): Tally {
-    return this.#tallies.get(check.name) as Tally;
-  }
+function mentions({ problem, detail = '' }: Finding, text: string): boolean {
+  return problem.includes(text) || detail.includes(text);
 }

@@ -1,168 +1,209 @@
-import { now } from '#platform/timers';
 import { Buffer } from '#stream';
 import { type Choices, seededChoices } from '../../random/choices';
-import { ignore } from '../../ports/port';
-import { slownessByClock, slownessByKind, within } from './budget';
-import type { CheckName, Finding } from './check';
-import { aimedCuts, evenParts, range, whole } from '../inputs/cuts';
-import { findDifference } from '../model/difference';
-import { type Content, isJoinable, join, type Output, sizeOf } from '../model/output';
-import { lengthOf, type Plan, type SampleName } from '../model/plan';
+import { aimedCuts, range, tidy, whole } from '../inputs/cuts';
+import { applyEdits, editValues } from '../inputs/edits';
+import type { Comparison } from '../model/comparison';
+import type { Finding } from '../model/finding';
+import { type Content, type Output, sizeOf } from '../model/output';
+import { lengthOf, type Plan } from '../model/plan';
+import { lengthOfSample, type Sample } from '../model/sample';
+import type { Settings } from '../model/settings';
+import type { StageFacts } from '../model/stage-facts';
 import { type Outcome, play, type PlayOptions } from '../running/play';
-import type { Run } from '../running/run';
-import type { Session } from '../running/session';
+import type { StageRun } from '../running/stage-run';
+import type { StageSession } from '../running/stage-session';
+import { costOf, within } from './budget';
+import type { AnyCheck, Unfit } from './check';
 
-/** An input, and what the call says about it. */
-export interface Sample {
-  input: Buffer;
-  expected: Content | undefined;
-  /** Only for the inputs that the checker brings. */
-  name?: SampleName;
-  /** The checks that are left to the checker's other inputs. */
-  leavesOut?: readonly CheckName[];
-  /** Its part of each budget. */
-  share: number;
-  /** Makes an input of the same sort in any length, for round trips. */
-  resize?: (length: number) => Buffer;
+/** What the plain runs of one input have shown. */
+export interface Facts {
+  /** The output of the input in one chunk. Undefined if that run failed. */
+  readonly plain?: Output;
+  readonly comparison?: Comparison;
+  /** What is wrong with the plain runs. */
+  readonly fault?: Finding;
+  readonly stages: readonly StageFacts[];
+  readonly isRepeatable: boolean;
+  readonly stopsEarly: boolean;
+  /** What each budget is divided by. */
+  readonly slowness: number;
+  /** The time of the quickest plain run, and of the quickest in small chunks. */
+  readonly plainMs: number;
+  readonly probeMs: number;
 }
 
-export interface Settings {
-  seed: number;
-  isRoundTrip: boolean;
-  truncation: boolean;
+export const NO_FACTS: Facts = {
+  stages: [],
+  isRepeatable: true,
+  stopsEarly: false,
+  slowness: 1,
+  plainMs: Infinity,
+  probeMs: 0,
+};
+
+/** A check of stages. */
+export interface Check<Name extends string = string> extends AnyCheck<Subject, Name> {
+  readonly unfit?: Unfit;
+  /**
+   * What it holds output against. With either, it needs output that is repeatable. A difference from
+   * `the plain run` counts only if that run still gives what it gave.
+   */
+  readonly compares?: 'the plain run' | 'its own runs';
+  /** Whether it also runs on a derived input that the stages refuse. */
+  readonly takesRefusedInput?: boolean;
 }
 
-const PROBE_CHUNKS = 16;
-const PROBE_TRIES = 3;
-const LONG_PROBE_MS = 300;
 const SHORT_INPUT = 512;
+/** An input is long if a plain run of it costs this many units. */
+const LONG_RUN = 64;
 
-/** The stages with one input, and what the plain runs have shown of them. */
+/** The stages with one input, and what the plain runs have shown of them. It never changes. */
 export class Subject {
-  /** The output of the plain run. */
-  plain: Output | undefined;
-  isRepeatable = true;
-  stopsEarly = false;
-  slowness = 1;
-  probeMs = 0;
-  /** The time of the quickest plain run. */
-  plainMs = Infinity;
-  /** Chunkings that failed, which the later checks try too. */
-  readonly suspects: (readonly number[])[] = [];
   #aimedCuts: number[] | undefined;
 
   constructor(
-    readonly session: Session,
-    readonly sample: Sample,
+    readonly session: StageSession,
     readonly settings: Settings,
+    readonly sample: Sample,
+    readonly facts: Facts = NO_FACTS,
   ) {}
 
+  knowing(facts: Partial<Facts>): Subject {
+    return new Subject(this.session, this.settings, this.sample, { ...this.facts, ...facts });
+  }
+
+  /** The same stages with another input, of which nothing is known yet. */
+  withSample(sample: Sample): Subject {
+    return new Subject(this.session, this.settings, sample);
+  }
+
+  /** In bytes, or in values. */
   get length(): number {
-    return this.sample.input.length;
+    return lengthOfSample(this.sample);
   }
 
   get plainPlan(): Plan {
-    return { sizes: whole(this.length) };
+    return { sizes: this.sample.values?.map(() => 1) ?? whole(this.length) };
+  }
+
+  /** Whether its runs are so dear that each check gets only its best few. */
+  get isLong(): boolean {
+    return this.costOf(this.plainPlan) >= LONG_RUN;
+  }
+
+  /** Whether it is a derived input, and the stages answer it with an error of their own. */
+  get isRefused(): boolean {
+    return this.sample.origin !== undefined && this.facts.fault?.kind === 'error';
   }
 
   choices(): Choices {
     return seededChoices(this.settings.seed);
   }
 
-  afford(units: number, plans: Iterable<Plan>, least = 2): Iterable<Plan> {
-    return within(this.budget(units), plans, Math.ceil(least * this.sample.share));
+  costOf(plan: Plan): number {
+    const share = this.length === 0 ? 1 : lengthOf(plan) / this.length;
+    return costOf(plan, (this.facts.plain?.chunks.length ?? 0) * share);
+  }
+
+  /** The first plans that `units` pay for, and at least `least`. Gives whether that was all. */
+  afford(units: number, plans: Iterable<Plan>, least = 2): Generator<Plan, boolean> {
+    const count = this.isLong ? 1 : Math.ceil(least * this.sample.share);
+    return within(this.budget(units), plans, count, (plan) => this.costOf(plan));
   }
 
   budget(units: number): number {
-    return (units * this.sample.share) / this.slowness;
+    return (units * this.sample.share) / this.facts.slowness;
   }
 
+  /** The cuts most likely to hurt, the best first. */
   aimedCuts(): number[] {
-    return (this.#aimedCuts ??= aimedCuts(this.sample.input, this.choices()));
+    const { input, focus = [] } = this.sample;
+    const near = [0, -1, 1].flatMap((step) =>
+      tidy(
+        focus.map((at) => at + step),
+        input.length,
+      ),
+    );
+    return (this.#aimedCuts ??=
+      near.length > 0 ? [...new Set(near)] : aimedCuts(input, this.choices()));
   }
 
   /** Every cut in order if `units` pay for that; otherwise the aimed ones first. */
   singleCuts(units: number): number[] {
-    if (this.length > SHORT_INPUT * 16) return this.aimedCuts();
+    if (this.length > SHORT_INPUT * 16 || this.sample.focus) return this.aimedCuts();
     const all = range(1, this.length - 1);
-    const fits = all.length * (1.5 + this.length / 8192) <= this.budget(units);
+    const fits = all.length * (0.375 + this.costOf(this.plainPlan)) <= this.budget(units);
     return fits ? all : [...new Set([...this.aimedCuts(), ...this.choices().shuffled(all)])];
   }
 
+  /** The bytes that a plan writes. */
   inputOf(plan: Plan): Buffer {
     const { input, resize } = this.sample;
-    if (!plan.resized) return input.subarray(0, lengthOf(plan));
-    return resize?.(lengthOf(plan)) ?? Buffer.alloc(lengthOf(plan), input);
+    if (plan.resized) return resize?.(lengthOf(plan)) ?? Buffer.alloc(lengthOf(plan), input);
+    const edited = plan.edits ? applyEdits(input, plan.edits, this.settings.grow) : input;
+    return edited.subarray(0, lengthOf(plan));
   }
 
-  chunksOf(plan: Plan): Buffer[] {
+  /** Buffers, or the values of an input that has those. */
+  chunksOf(plan: Plan): readonly unknown[] {
+    const { values } = this.sample;
+    if (values) {
+      const edited = editValues(values, plan.edits ?? []);
+      return plan.sizes.map((_, index) => edited[index % edited.length]);
+    }
     const input = this.inputOf(plan);
     let offset = 0;
     return plan.sizes.map((size) => input.subarray(offset, (offset += size)));
   }
 
-  async play(plan: Plan, options?: PlayOptions, run?: Run): Promise<Outcome> {
-    const known = this.plain?.size ?? sumOfSizes(this.sample.expected);
-    const scale = plan.resized ? lengthOf(plan) + 1 : 0;
-    const dueSize =
-      known === undefined
-        ? undefined
-        : 2 * known * Math.ceil(scale / (this.length || 1) || 1) + scale;
-    run ??= await this.session.newRun();
-    return play(run, plan, this.chunksOf(plan), dueSize, options);
+  /** How the stages are opened for a plan, in any script. */
+  openingFor(plan: Plan): Required<Pick<PlayOptions, 'context' | 'stopsSpins'>> {
+    const { values } = this.sample;
+    const first = {
+      takesValues: !!values,
+      size: values || plan.flood ? undefined : lengthOf(plan),
+    };
+    return {
+      context: (index) => (index === 0 ? first : {}),
+      // Only for input that the caller has never tried.
+      stopsSpins:
+        !!plan.edits || (this.settings.thorough && !this.facts.plain && !this.facts.fault),
+    };
   }
 
-  /** How slow the stages are, from the quickest of a few runs in small chunks. */
-  async probe(): Promise<void> {
-    const plan: Plan = { sizes: evenParts(PROBE_CHUNKS, this.length) };
-    this.session.onLate = ignore;
-    this.probeMs = Infinity;
-    for (let tries = 0; tries < PROBE_TRIES; tries++) {
-      const start = now();
-      const run = await this.session.newRun();
-      const { trouble, stoppedEarly } = await this.play(plan, {}, run);
-      const isStuck = trouble?.kind === 'stuck';
-      this.probeMs = Math.min(this.probeMs, isStuck ? 0 : now() - start);
-      this.slowness = Math.max(
-        slownessByKind(run.sandbox.waits),
-        slownessByClock(plan, this.probeMs),
-        slownessByClock(this.plainPlan, Math.min(this.plainMs, this.probeMs)),
-      );
-      this.stopsEarly = stoppedEarly && !trouble;
-      if (isStuck || this.probeMs > LONG_PROBE_MS) break;
-    }
+  async play(plan: Plan, options?: PlayOptions, run?: StageRun): Promise<Outcome> {
+    const { plain } = this.facts;
+    const known = plain?.size ?? sumOfSizes(this.sample.expected);
+    const scale = plan.resized || plan.edits ? lengthOf(plan) + 1 : 0;
+    const dueSize = known && 2 * known * Math.ceil(scale / (this.length || 1) || 1) + scale;
+    const chunks = this.chunksOf(plan);
+    const all = {
+      ...this.openingFor(plan),
+      dueSize: dueSize === 0 ? scale : dueSize,
+      like: plain,
+      ...options,
+    };
+    return play(run ?? (await this.session.newRun()), plan, chunks, all);
   }
 
-  /** How an outcome falls short of the plain run's, or of `expected` if none was made. */
+  /** How an outcome falls short of the plain run's. */
   judge({ output, trouble }: Outcome): Finding | undefined {
-    if (trouble) return trouble;
-    if (!this.plain) return this.compareWithExpected(output);
-    return this.compare(this.plain, output, 'that of the input in one chunk');
-  }
-
-  compareWithExpected(output: Output): Finding | undefined {
-    const { expected } = this.sample;
-    if (!expected) return undefined;
-    const joined = this.#isJoined(output);
-    const due = joined && !Buffer.isBuffer(expected) ? join(expected) : expected;
-    const name = this.settings.isRoundTrip ? 'the input' : 'what is expected';
-    return findDifference(due, output.content(joined), name);
+    const { plain, fault } = this.facts;
+    if (plain) return trouble ?? this.compare(plain, output, `that of ${this.#plainName}`);
+    if (trouble) return trouble.kind === 'error' ? undefined : trouble;
+    const problem = `these chunks are taken, but with the same input in one chunk, ${fault?.problem}`;
+    return { kind: 'conduct', problem };
   }
 
   /** `name` completes "the output differs from". */
   compare(due: Output, output: Output, name: string): Finding | undefined {
-    const joined = this.#isJoined(this.plain ?? due);
-    return findDifference(due.content(joined), output.content(joined), name);
+    return this.facts.comparison?.between(due, output, name);
   }
 
-  /** Whether the bounds between output chunks carry no meaning. */
-  #isJoined({ mode, chunks }: Output): boolean {
-    const { expected } = this.sample;
-    if (Buffer.isBuffer(expected)) return true;
-    if (expected) return mode === 'bytes' && expected.every(isJoinable);
-    if (!chunks.every(isJoinable)) return false;
-    // One piece for one chunk: object mode is then only a way to carry bytes, as wrappers use it.
-    return mode !== 'objects' || chunks.length === 1;
+  get #plainName(): string {
+    return this.sample.values || this.settings.call === 'source'
+      ? 'the plain run'
+      : 'the input in one chunk';
   }
 }
 

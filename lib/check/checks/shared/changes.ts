@@ -1,14 +1,19 @@
 // Finds chunks that change after they were handed over, for `output-reuse` and `input-mutation`.
-import { Buffer } from '#stream';
-import { copyOf, isBytes } from '../../../sources/bytes';
-import { type Finding, noVerdict, type Verdict } from '../../search/check';
-import { fillingPlans, newControlRun, someChunkings } from '../../search/control';
+import { isBytes } from '../../../sources/bytes';
 import { describeChange } from '../../model/difference';
+import { type Finding, noVerdict, type Verdict } from '../../model/finding';
 import type { Plan } from '../../model/plan';
 import { hasChanged, snapshot } from '../../model/snapshot';
+import { ownCopy } from '../../running/play';
+import { fillingPlans, newControlRun, someChunkings } from '../../search/control';
 import type { Subject } from '../../search/subject';
 
 export type Role = 'emitted' | 'given';
+
+const ADVICE = {
+  emitted: 'one buffer or object is filled again while a reader still holds it. Emit a copy',
+  given: 'a chunk is changed in place, though its writer may use it again. Work on a copy',
+};
 
 interface Watched {
   stage: number;
@@ -25,14 +30,14 @@ export function* plansToWatch(subject: Subject): Iterable<Plan> {
 export async function watchChunks(role: Role, plan: Plan, subject: Subject): Promise<Verdict> {
   const run = await newControlRun(subject, plan);
   const watched: Watched[] = [];
-  const watch = (as: Role, stage: number, chunk: unknown, copy = snapshot(chunk)): void => {
-    if (as === role) watched.push({ stage, chunk, copy });
+  const watch = (as: Role, stage: number, chunk: unknown, copy?: unknown): void => {
+    if (as === role) watched.push({ stage, chunk, copy: copy ?? snapshot(chunk) });
   };
   // Each side of a link gets its own chunk, so that a change has one author. Objects are left
   // alone, because adding a field to a row and passing it on is common practice.
-  run.hooks.link = (chunk, from) => {
+  const link = (chunk: unknown, from: number): unknown => {
     if (!isBytes(chunk)) return chunk;
-    const given = Buffer.isBuffer(chunk) ? copyOf(chunk) : snapshot(chunk);
+    const given = ownCopy(chunk);
     watch('emitted', from, chunk);
     watch('given', from + 1, given);
     return given;
@@ -40,7 +45,8 @@ export async function watchChunks(role: Role, plan: Plan, subject: Subject): Pro
   const { trouble } = await subject.play(
     plan,
     {
-      beforeWrite: (chunk) => watch('given', 0, chunk),
+      link,
+      beforeWrite: (chunk) => isBytes(chunk) && watch('given', 0, chunk),
       onOutput: (chunk, copy) => watch('emitted', run.stages.length - 1, chunk, copy),
     },
     run,
@@ -51,7 +57,8 @@ export async function watchChunks(role: Role, plan: Plan, subject: Subject): Pro
     const number = watched.filter(({ stage }) => stage === changed.stage).indexOf(changed) + 1;
     return describe(role, run.nameOf(changed.stage), number, changed);
   }
-  if (watched.length === 0) return noVerdict(`no chunk was ${role}`);
+  if (watched.length === 0)
+    return noVerdict(`no chunk ${role === 'given' ? 'of bytes ' : ''}was ${role}`);
   return trouble && noVerdict(trouble.problem);
 }
 
@@ -60,5 +67,5 @@ function describe(role: Role, name: string, number: number, { chunk, copy }: Wat
     role === 'emitted'
       ? `chunk ${number} from ${name} changed after it was emitted`
       : `${name} wrote into chunk ${number} of those it was given`;
-  return { kind: 'conduct', problem, detail: describeChange(copy, chunk) };
+  return { kind: 'conduct', problem, detail: describeChange(copy, chunk), advice: ADVICE[role] };
 }

@@ -1,155 +1,160 @@
-// Writes for as long as the stages allow, with nobody reading, and sees what piles up.
+// Writes for as long as one stage allows, with nobody reading it, and sees what piles up. The stages
+// before it only feed it, and those after it are left out, so that each is judged by itself.
 import { now } from '#platform/timers';
 import { Buffer } from '#stream';
-import { formatCount } from '../../../options/show';
+import { isBytes } from '../../../sources/bytes';
 import { isJoinable, sizeOf } from '../../model/output';
 import type { Plan } from '../../model/plan';
+import { streamOf } from '../../running/describe-stages';
 import { ownCopy } from '../../running/play';
-import type { Run } from '../../running/run';
-import { type Fill, fillOf } from '../../running/stage-state';
+import type { Observer, StageRun } from '../../running/stage-run';
 import type { Subject } from '../../search/subject';
+import { aimOf } from './gate';
+import { type Amount, Gauge } from './gauge';
 
 export interface FloodSize {
-  bytes: number;
-  ms: number;
+  /** It stops once the stage has taken, or shows that it holds, either of these. */
+  enough: Amount;
   largestChunk: number;
   /** How many times longer than usual a blocked writer waits before it takes no for an answer. */
   patience: number;
+  /** Whether what it has seen so far will do, after so many milliseconds. */
+  willDo(ms: number, taken: Amount, isOverflowing: boolean): boolean;
 }
 
 export interface FloodResult {
-  bytesTaken: number;
-  /** What piled up, in words. Undefined if the stages refused input, or kept little. */
+  taken: Amount;
+  /** What was waiting for a reader at the end, as far as it was counted. */
+  waiting: Amount;
+  /** Whether the stage set a limit: it refused input, or stayed within a large mark. */
+  isBounded: boolean;
+  /** Whether the flood reached its full size. */
+  isFull: boolean;
+  /** What piled up, in words. */
   pile?: string;
-  /** Whether all input was taken and gave some output, but too little to judge by. */
-  isTrickle?: boolean;
   trouble?: string;
 }
 
-const MIB = 2 ** 20;
-export const SOUNDING: FloodSize = { bytes: 8 * MIB, ms: 700, largestChunk: 65536, patience: 1 };
-export const CONFIRMING: FloodSize = {
-  bytes: 96 * MIB,
-  ms: 1500,
-  largestChunk: 16384,
-  patience: 4,
-};
-
 const FIRST_CHUNK = 256;
 const WRITES_A_DOUBLING = 24;
+/** How many times the flood's size may be written into the stages before, which may shrink it. */
+const UPSTREAM_LOSS = 3;
 
 /** More than any stream holds by default. */
-const PILE = { bytes: MIB, chunks: 2000 };
-const DEFAULT_MARK = { bytes: 65536, chunks: 16 };
+export const PILE: Amount = { bytes: 2 ** 20, values: 2000 };
 
-/** How often a buffer must be seen to grow past its mark. One big push is no fault. */
-const GROWTHS = 24;
+export function reaches(amount: Amount, bound: Amount): boolean {
+  return amount.bytes >= bound.bytes || amount.values >= bound.values;
+}
 
+/** `data` is repeated. What waits at the end is counted up to `counted` values. */
 export async function flood(
   subject: Subject,
   plan: Plan,
-  data: Buffer,
+  data: Buffer | readonly unknown[],
   size: FloodSize,
+  counted = PILE.values,
 ): Promise<FloodResult> {
+  const { facts } = subject;
+  const index = aimOf(plan);
   const run = await subject.session.newRun();
-  const quietMs = size.patience * (subject.slowness === 1 ? 20 : 80 + subject.probeMs / 2);
-  const gauges = run.stages.map((stage) => new Gauge(stage));
-  const out = { bytes: 0, chunks: 0 };
-  const isPile = (): boolean => out.bytes > PILE.bytes || out.chunks > PILE.chunks;
-  let isReading = plan.flood === 'deserted';
-  let isCounting = false;
-  let isRefused = false;
-  let isExcused = false;
+  const quietMs = size.patience * (facts.slowness === 1 ? 20 : 80 + facts.probeMs / 2);
+  const gauge = new Gauge((side) => streamOf(run, index, side));
+  const [given, waiting] = [
+    { bytes: 0, values: 0 },
+    { bytes: 0, values: 0 },
+  ];
+  const isByteMode = facts.stages[index]?.outputMode === 'bytes';
+  let state: 'reading' | 'paused' | 'counting' = plan.flood === 'deserted' ? 'reading' : 'paused';
+  let [isRefused, isExcused, isFull] = [false, false, false];
+  let taken = given;
   let pile: string | undefined;
 
-  run.hooks.progress = () => out.bytes + out.chunks;
-  run.hooks.done = () => run.finish({ kind: 'conduct', problem: 'it ends before its input does' });
-  run.hooks.data = (chunk) => {
-    if (isReading) run.output.pause();
-    isReading = false;
-    if (isJoinable(chunk)) out.bytes += sizeOf(chunk);
-    else out.chunks++;
-    if (isCounting && isPile()) run.finish();
+  const give = (chunk: unknown): void => {
+    gauge.look();
+    if (isJoinable(chunk)) given.bytes += sizeOf(chunk);
+    if (!isJoinable(chunk) || (index === 0 && subject.sample.values)) given.values++;
   };
-  const trouble = await run.start(async () => {
-    if (isReading) run.output.resume();
-    isRefused = !(await pour(run, data, size, quietMs, () =>
-      gauges.forEach((gauge) => gauge.look()),
-    ));
-    const index = gauges.findIndex((gauge) => gauge.isOverflowing);
-    if (index >= 0) pile = gauges[index].describe(run.nameOf(index));
-    isExcused = run.stages.some(holdsWithinLargeMark);
-    if (!isRefused && !pile && !isExcused && !isPile()) {
+  const observer: Observer = {
+    ...subject.openingFor(plan),
+    upTo: index + 1,
+    link: (chunk, from) => (from === index - 1 && give(chunk), chunk),
+    progress: () => waiting.bytes + waiting.values,
+    done: () => run.finish({ kind: 'conduct', problem: 'it ends before its input does' }),
+    data(chunk) {
+      if (state === 'reading') {
+        state = 'paused';
+        run.output.pause();
+      }
+      if (isJoinable(chunk)) waiting.bytes += sizeOf(chunk);
+      if (!isByteMode && !isBytes(chunk)) waiting.values++;
+      const bound = waiting.values > 0 ? { bytes: size.enough.bytes, values: counted } : PILE;
+      if (state === 'counting' && reaches(waiting, bound)) run.finish();
+    },
+  };
+
+  const trouble = await run.start(observer, async () => {
+    if (state === 'reading') run.output.resume();
+    const start = now();
+    for (const chunk of supplyOf(data, size.largestChunk)) {
+      taken = gauge.lessBacklog(given);
+      isFull = reaches(taken, size.enough) || gauge.holdsBeyondDoubt;
+      const written = {
+        bytes: run.sizeWritten / UPSTREAM_LOSS,
+        values: subject.sample.values ? run.chunksWritten / UPSTREAM_LOSS : 0,
+      };
+      if (run.isOver || isFull || reaches(written, size.enough)) break;
+      if (size.willDo(now() - start, taken, gauge.isOverflowing)) break;
+      if (index === 0) give(chunk);
+      run.write(ownCopy(chunk));
+      if ((isRefused = await staysBlocked(run, index, quietMs))) break;
+      await run.sleep(0);
+    }
+    if (run.isOver) return;
+    if (gauge.isOverflowing) pile = gauge.describe(run.nameOf(index));
+    isExcused = !pile && gauge.holdsWithinLargeMark;
+    if (!isRefused && !pile && !isExcused) {
       // What comes out now, before any end(), was output already and not input held back.
-      isCounting = true;
-      isReading = false;
+      state = 'counting';
       run.output.resume();
       await run.quiet(quietMs);
     }
     run.finish();
   });
 
-  const bytesTaken = run.bytesWritten;
-  if (isRefused || (isExcused && !pile)) return { bytesTaken };
-  if (isPile()) pile ??= 'its output piled up, or was sent to a reader that had paused';
-  const isTrickle = !pile && !trouble && out.bytes > 0;
-  return { bytesTaken, pile, isTrickle, trouble: trouble?.problem };
+  // A little input that a decoder has yet to expand is no pile, however large it comes out.
+  if (reaches(waiting, PILE) && reaches(taken, PILE)) {
+    pile ??= `the output of ${run.nameOf(index)} piled up, or was sent to a reader that had paused`;
+  }
+  return {
+    taken,
+    waiting,
+    isBounded: isRefused || isExcused,
+    isFull,
+    pile,
+    trouble: trouble?.problem,
+  };
 }
 
-/** Gives false if the stages stopped taking input. Chunks hold whole copies of a short input. */
-async function pour(
-  run: Run,
-  data: Buffer,
-  size: FloodSize,
-  quietMs: number,
-  afterWrite: () => void,
-): Promise<boolean> {
-  const copies = Math.ceil(size.largestChunk / data.length);
+/** A stage before the one at `index` may only be slow, and gets the whole timeout. */
+async function staysBlocked(run: StageRun, index: number, quietMs: number): Promise<boolean> {
+  for (let waited = 0; run.isBlocked && !run.isOver; waited += quietMs) {
+    if (waited > 0 && (run.chain.links[index].isFull || waited > run.timeout)) return true;
+    await run.quiet(quietMs, run.drained());
+  }
+  return false;
+}
+
+/** Values in turn, or chunks that grow and that hold whole copies of a short input. */
+function* supplyOf(data: Buffer | readonly unknown[], largestChunk: number): Iterable<unknown> {
+  if (!Buffer.isBuffer(data)) for (;;) yield* data;
+  const copies = Math.ceil(largestChunk / data.length);
   const supply = copies > 1 ? Buffer.alloc(copies * data.length, data) : data;
-  const deadline = now() + size.ms;
-  const goesOn = (): boolean =>
-    run.bytesWritten < size.bytes && (now() < deadline || run.chunksWritten < 3 * GROWTHS);
-  for (let offset = 0; !run.isOver && goesOn() && now() < deadline + 4 * size.ms;) {
-    const doublings = Math.floor(run.chunksWritten / WRITES_A_DOUBLING);
-    const wanted = Math.min(FIRST_CHUNK * 2 ** doublings, size.largestChunk);
+  for (let offset = 0, count = 0; ; count++) {
+    const wanted = Math.min(FIRST_CHUNK * 2 ** Math.floor(count / WRITES_A_DOUBLING), largestChunk);
     const length = data.length > 4096 ? wanted : Math.ceil(wanted / data.length) * data.length;
     const chunk = supply.subarray(offset, offset + length);
     offset = (offset + chunk.length) % data.length;
-    run.write(ownCopy(chunk));
-    if (run.isBlocked) await run.quiet(quietMs, run.drained());
-    if (run.isBlocked && !run.isOver) return false;
-    await run.sleep(0);
-    if (!run.isOver) afterWrite();
+    yield chunk;
   }
-  return true;
-}
-
-/** Follows the output buffer of a stage that shows it. */
-class Gauge {
-  #fill: Fill | undefined;
-  #growths = 0;
-
-  constructor(private readonly stage: unknown) {}
-
-  look(): void {
-    const fill = fillOf(this.stage, 'readable');
-    if (fill && this.#fill && fill.length > Math.max(fill.mark, this.#fill.length)) this.#growths++;
-    this.#fill = fill;
-  }
-
-  get isOverflowing(): boolean {
-    return this.#growths >= GROWTHS && !!this.#fill && this.#fill.length > 2 * this.#fill.mark;
-  }
-
-  describe(name: string): string {
-    const { length, countsChunks } = this.#fill as Fill;
-    return `${formatCount(length, countsChunks ? 'chunk' : 'byte')} of output piled up in ${name}`;
-  }
-}
-
-function holdsWithinLargeMark(stage: unknown): boolean {
-  return [fillOf(stage, 'readable'), fillOf(stage, 'writable')].some((fill) => {
-    if (!fill || fill.length === 0 || fill.length > fill.mark) return false;
-    return fill.mark > (fill.countsChunks ? DEFAULT_MARK.chunks : DEFAULT_MARK.bytes);
-  });
 }

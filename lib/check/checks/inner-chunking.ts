@@ -1,0 +1,181 @@
+import { Buffer } from '#stream';
+import { isBytes } from '../../sources/bytes';
+import { cutsFrom, evenParts, sizesFrom, tidy, whole } from '../inputs/cuts';
+import { type Finding, noVerdict, prefixed } from '../model/finding';
+import { isJoinable, join, sizeOf } from '../model/output';
+import type { Plan } from '../model/plan';
+import { snapshot } from '../model/snapshot';
+import { ownCopy, VIEW_MARGIN } from '../running/play';
+import type { Search } from '../search/check';
+import { newControlRun } from '../search/control';
+import type { Check, Subject } from '../search/subject';
+import { cutPlans } from './shared/cut-plans';
+import { aimOf, gateBefore } from './shared/gate';
+
+/** The part of the budgets of `chunking` that all links get: for the input whole, and in parts. */
+const SHARES = { whole: 0.6, parts: 0.1 };
+const INPUT_PARTS = 7;
+
+/** The chunks that crossed each link, for one way of writing the input. */
+interface Traffic {
+  sizes: readonly number[];
+  links: unknown[][];
+}
+
+export const innerChunking: Check<'inner-chunking'> = {
+  name: 'inner-chunking',
+  when: 'round-trip',
+  unfit: { alone: 'one stage has no link to cut' },
+  compares: 'the plain run',
+  hasChunks: true,
+
+  async plans(subject, search) {
+    const { plainPlan, length, sample } = subject;
+    const plain = await trafficOf(subject, plainPlan.sizes);
+    if (!plain) return 'the plain run fails';
+    const inParts = sample.values
+      ? undefined
+      : await trafficOf(subject, evenParts(INPUT_PARTS, length));
+    const reasons = plain.links.map((_, link) => whyUncut(subject, link, plain, inParts));
+    const uncut = reasons.flatMap((why, link) =>
+      why ? `${nameOf(link)} was left uncut: ${why}` : [],
+    );
+    const links = [...reasons.keys()].filter((link) => !reasons[link]);
+    return links.length === 0
+      ? uncut.join('; ')
+      : allPlans(subject, links, [plain, inParts], uncut, search);
+  },
+
+  async attempt(plan, subject) {
+    const finding = await playThroughGate(plan, subject);
+    if (!finding) return undefined;
+    const control = await playThroughGate({ ...plan, linkSizes: undefined }, subject);
+    if (control)
+      return noVerdict(`it also fails with the link's chunks as they came: ${control.problem}`);
+    const how = (plan.linkSizes?.length ?? 0) > 1 ? 'cut in other places' : 'joined into one';
+    return prefixed(`with the chunks of ${nameOf(aimOf(plan) - 1)} ${how},`, finding);
+  },
+};
+
+function nameOf(link: number): string {
+  return `the link from stage ${link + 1} to stage ${link + 2}`;
+}
+
+async function trafficOf(subject: Subject, sizes: readonly number[]): Promise<Traffic | undefined> {
+  const links = subject.facts.stages.slice(1).map((): unknown[] => []);
+  const link = (chunk: unknown, from: number): unknown => (
+    links[from].push(snapshot(chunk)),
+    chunk
+  );
+  const { trouble } = await subject.play(
+    { sizes },
+    { link },
+    await newControlRun(subject, { sizes }),
+  );
+  return trouble ? undefined : { sizes, links };
+}
+
+/** Between byte-mode Node streams the bounds mean nothing. Elsewhere chunks may be messages. */
+function whyUncut(
+  subject: Subject,
+  link: number,
+  plain: Traffic,
+  inParts?: Traffic,
+): string | undefined {
+  const { facts, settings, sample } = subject;
+  const modes = [facts.stages[link].outputMode, facts.stages[link + 1].inputMode];
+  const chunks = plain.links[link];
+  if (!chunks.every(isJoinable)) return 'it carries objects';
+  if (!chunks.some(sizeOf)) return 'nothing crosses it';
+  if (modes.every((mode) => mode === 'bytes')) return undefined;
+  if (!settings.thorough && !settings.named.includes(innerChunking.name)) {
+    return "its chunks may be messages. To cut it, give also: 'inner-chunking'";
+  }
+
+  const boundsOf = (all: unknown[]): string => all.map(sizeOf).filter(Boolean).join();
+  const followsInput = !!inParts && boundsOf(inParts.links[link]) !== boundsOf(chunks);
+  if (followsInput) return undefined;
+  // Bytes are cut all the same, unless they are pieces of the input that lost their delimiters.
+  const isSplit = (): boolean =>
+    join(chunks).length < sample.input.length &&
+    chunks.every((chunk) => sample.input.includes(join([chunk])));
+  const areRecords = !chunks.every(isBytes) || modes.includes('objects') || isSplit();
+  return areRecords
+    ? 'its chunks are records, which do not follow the cuts of the input'
+    : undefined;
+}
+
+function* allPlans(
+  subject: Subject,
+  links: number[],
+  [plain, inParts]: [Traffic, Traffic | undefined],
+  uncut: string[],
+  search: Search,
+): Iterable<Plan> {
+  for (const text of uncut) search.note(text);
+  for (const link of links) {
+    for (const [traffic, share] of [
+      [plain, SHARES.whole],
+      [inParts, SHARES.parts],
+    ] as const) {
+      if (!traffic) continue;
+      const { sizes } = traffic;
+      const content = contentOf(traffic.links[link]);
+      // One byte for each UTF-16 unit of a string, which is enough to aim by.
+      const input = typeof content === 'string' ? Buffer.from(content, 'latin1') : content;
+      const { origin } = subject.sample;
+      const sample = {
+        input,
+        origin,
+        expected: undefined,
+        share: (subject.sample.share * share) / links.length,
+      };
+      const stage = link + 2;
+      yield { sizes, stage, linkSizes: whole(input.length) };
+      if (input.length < 2) continue;
+      for (const { sizes: linkSizes, views } of cutPlans(
+        subject.withSample(sample).knowing(subject.facts),
+      )) {
+        yield { sizes, stage, linkSizes, views };
+      }
+    }
+  }
+}
+
+function contentOf(chunks: readonly unknown[]): Buffer | string {
+  return chunks.every((chunk) => typeof chunk === 'string') ? chunks.join('') : join(chunks);
+}
+
+async function playThroughGate(plan: Plan, subject: Subject): Promise<Finding | undefined> {
+  const run = await subject.session.newRun();
+  let chunks: readonly unknown[] = [];
+  const gate = gateBefore(run, aimOf(plan), async (held, inlet) => {
+    chunks = plan.linkSizes && held.every(isJoinable) ? recut(held, plan.linkSizes) : held;
+    for (const chunk of chunks) {
+      if (run.isOver) return;
+      inlet.write(ownCopy(chunk, plan.views ? VIEW_MARGIN : 0));
+      await inlet.taken();
+    }
+    inlet.port.end();
+  });
+  const finding = subject.judge(await subject.play(plan, gate, run));
+  return finding && { ...finding, chunks: chunks.filter(isJoinable).map((chunk) => join([chunk])) };
+}
+
+/** The same data, of the same type, in other chunks. A string is not cut inside a character. */
+function recut(held: readonly unknown[], sizes: readonly number[]): unknown[] {
+  const content = contentOf(held);
+  const isInPair = (cut: number): boolean =>
+    typeof content === 'string' && (content.codePointAt(cut - 1) as number) > 0xffff;
+  const cuts = tidy(
+    cutsFrom(sizes).map((cut) => (isInPair(cut) ? cut + 1 : cut)),
+    content.length,
+  );
+  let start = 0;
+  return sizesFrom(cuts, content.length).map((size) => {
+    const [from, to] = [start, (start += size)];
+    if (typeof content === 'string') return content.slice(from, to);
+    const bytes = content.subarray(from, to);
+    return Buffer.isBuffer(held[0]) ? bytes : new Uint8Array(bytes);
+  });
+}

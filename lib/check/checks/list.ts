@@ -1,0 +1,42 @@
+// Every check of stages, in the order of a report. A new check is one file, and one line here.
+import { backpressure } from './backpressure';
+import { baseline } from './baseline';
+import { chunking } from './chunking';
+import { emptyChunks } from './empty-chunks';
+import { innerChunking } from './inner-chunking';
+import { inputMutation } from './input-mutation';
+import { isolation } from './isolation';
+import { outputReuse } from './output-reuse';
+import { release } from './release';
+import { sizes } from './sizes';
+import { slowConsumer } from './slow-consumer';
+import { sourceClose } from './source-close';
+import { sourceError } from './source-error';
+import { teardown } from './teardown';
+import { timing } from './timing';
+import { truncation } from './truncation';
+
+/** A result lists these even where they are skipped. */
+export const ALWAYS_LISTED = [
+  baseline,
+  chunking,
+  emptyChunks,
+  timing,
+  slowConsumer,
+  backpressure,
+  outputReuse,
+  inputMutation,
+  isolation,
+  teardown,
+  sizes,
+  truncation,
+] as const;
+
+/** A result lists the others where they fit and were turned on, and where they were named. */
+export const STAGE_CHECKS = [
+  ...ALWAYS_LISTED,
+  innerChunking,
+  sourceError,
+  sourceClose,
+  release,
+] as const;

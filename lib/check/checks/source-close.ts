@@ -1,0 +1,16 @@
+import type { Check } from '../search/subject';
+import { NEEDS_FUNCTION } from './shared/unfit';
+import { attemptUpset, upsetPlans } from './shared/upsets';
+
+export const sourceClose: Check<'source-close'> = {
+  name: 'source-close',
+  when: 'default',
+  unfit: NEEDS_FUNCTION,
+  lateness: 3,
+  // For a Web stream, closing is the end.
+  plans: (subject) =>
+    upsetPlans(subject, ({ make }) =>
+      make === 'web' ? ['ended'] : ['closes-midway', 'closes-first', 'ended', 'destroyed'],
+    ),
+  attempt: attemptUpset,
+};

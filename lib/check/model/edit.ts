@@ -1,0 +1,37 @@
+import { Buffer } from '#stream';
+import { formatCount, formatNumber } from '../../options/show';
+import { isText, showBytes } from './show-bytes';
+
+/** One step in making an input from another. Offsets count bytes, or values. */
+export type Edit =
+  | { readonly kind: 'drop'; readonly at: number; readonly length: number }
+  | { readonly kind: 'insert' | 'overwrite'; readonly at: number; readonly hex: string }
+  /** The span is there `times` times in a row. */
+  | {
+      readonly kind: 'repeat';
+      readonly at: number;
+      readonly length: number;
+      readonly times: number;
+    }
+  /** Every line ending becomes this one. */
+  | { readonly kind: 'newlines'; readonly newline: keyof typeof NEWLINES }
+  /** Starts anew, from what the caller's `grow` gives. */
+  | { readonly kind: 'grow'; readonly count: number };
+
+export const NEWLINES = { lf: '\n', crlf: '\r\n', cr: '\r' };
+
+const BOM = 'efbbbf';
+
+/** How an input was made, in words. `unit` is what the offsets count. */
+export function describeEdit(edit: Edit, unit: 'byte' | 'value'): string {
+  if (edit.kind === 'grow') return `grow(${edit.count}) in its place`;
+  if (edit.kind === 'newlines') return `${edit.newline.toUpperCase()} line endings`;
+  const place = `at ${unit === 'byte' ? 'offset' : 'index'} ${formatNumber(edit.at)}`;
+  if (edit.kind === 'drop') return `${formatCount(edit.length, unit)} dropped ${place}`;
+  if (edit.kind === 'repeat') {
+    return `the ${formatCount(edit.length, unit)} ${place} there ${formatCount(edit.times, 'time')}`;
+  }
+  const bytes = Buffer.from(edit.hex, 'hex');
+  const shown = edit.hex === BOM ? 'a BOM' : showBytes(bytes, bytes.length > 1 || isText(bytes));
+  return `${shown} ${edit.kind === 'insert' ? 'inserted' : 'written over what was'} ${place}`;
+}

@@ -1,0 +1,26 @@
+import type { OutputOptions } from './comparison';
+
+/** Whether input that is cut short must fail: always, unless it ends after a record, or by length. */
+export type Truncation = boolean | 'records' | ((length: number) => boolean);
+
+/** Which checks a call asks for. */
+export interface Selection {
+  readonly only?: readonly string[];
+  readonly skip: readonly string[];
+  /** The checks that are turned on by name, in any option. */
+  readonly named: readonly string[];
+  readonly thorough: boolean;
+  /** The check whose run is replayed. */
+  readonly replayed?: string;
+}
+
+/** The options of a call, validated. */
+export interface Settings extends Selection, OutputOptions {
+  readonly call: 'transform' | 'round-trip' | 'source' | 'store';
+  readonly seed: number;
+  readonly timeout: number;
+  readonly truncation?: Truncation;
+  readonly grow?: (count: number) => unknown;
+  readonly maxSize?: number;
+  readonly signal?: AbortSignal;
+}

@@ -1,0 +1,69 @@
+// Turns the tallies of a call into its result, or its error.
+import { codedError } from '../../options/errors';
+import type { Settings } from '../model/settings';
+import type { AnyCheck, Failing } from '../search/check';
+import type { Loop, Tally } from '../search/loop';
+import { reasonToLeaveOut } from '../search/selection';
+import {
+  type CheckFailure,
+  type CheckOutcome,
+  type CheckResult,
+  TransformCheckError,
+} from './error';
+import type { CheckName } from './names';
+
+export interface Conclusion<Subject> {
+  readonly checks: readonly AnyCheck<Subject>[];
+  /** Any other check is listed only if it was tried or named. */
+  readonly alwaysListed: readonly AnyCheck<Subject>[];
+  /** `alsoFails` are the checks whose failure has the same cause. */
+  word(failing: Failing<Subject>, alsoFails: string[]): CheckFailure;
+}
+
+export function conclude<Subject>(
+  loop: Loop<Subject>,
+  settings: Settings,
+  conclusion: Conclusion<Subject>,
+): CheckResult {
+  const listed = conclusion.checks.filter(
+    (check) =>
+      conclusion.alwaysListed.includes(check) ||
+      loop.tallyOf(check).wasTried ||
+      settings.named.includes(check.name),
+  );
+  const checks = listed.map((check) => outcomeOf(check, loop.tallyOf(check), settings));
+  const failures = listed.flatMap((check) => {
+    const { failing } = loop.tallyOf(check);
+    const echoes = listed.filter((other) => loop.tallyOf(other).sameAs === check.name);
+    return failing
+      ? conclusion.word(
+          failing,
+          echoes.map(({ name }) => name),
+        )
+      : [];
+  });
+  if (failures.length > 0) throw new TransformCheckError(failures, checks);
+  if (checks.some(({ status }) => status === 'passed')) return { checks };
+
+  const chosen = checks.filter((_, index) => !reasonToLeaveOut(listed[index], settings));
+  const reasons = chosen.map(({ name, reason }) => `\n  ${name}: ${reason}`).join('');
+  const error = codedError('ERR_NOTHING_CHECKED', `None of the chosen checks could run.${reasons}`);
+  throw Object.defineProperty(error, 'checks', { value: checks });
+}
+
+function outcomeOf<Subject>(
+  check: AnyCheck<Subject>,
+  tally: Tally<Subject>,
+  settings: Settings,
+): CheckOutcome {
+  const { runs, hasPassedRun, reason = 'the plain run fails', failing, sameAs } = tally;
+  const name = check.name as CheckName;
+  const notes = tally.notes.size > 0 && { notes: [...tally.notes] };
+  const leftOut = reasonToLeaveOut(check, settings);
+  if (failing) return { name, status: 'failed', runs };
+  if (sameAs) return { name, status: 'failed', reason: `at the cuts that fail ${sameAs}`, runs };
+  if (leftOut) return { name, status: 'skipped', reason: leftOut, runs: 0, ...notes };
+  return hasPassedRun
+    ? { name, status: 'passed', runs, ...notes }
+    : { name, status: 'skipped', reason, runs, ...notes };
+}

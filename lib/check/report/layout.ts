@@ -1,0 +1,24 @@
+import { quote } from '../../options/show';
+import type { Finding } from '../model/finding';
+
+const LABEL_WIDTH = 13;
+
+/** A row with no text is left out. */
+export type Row = readonly [label: string, text: string | false | undefined];
+
+/** The text of one failure: the finding, the rows that say which run it was, the cause and the replay. */
+export function layOut(
+  finding: Finding,
+  rows: readonly Row[],
+  replay: string,
+  alsoFails: readonly string[],
+): string {
+  const all: Row[] = [
+    ...rows,
+    ['also fails', alsoFails.length > 0 && `${alsoFails.join(' and ')}, at the same cuts`],
+    ['likely cause', finding.advice],
+    ['replay', quote(replay)],
+  ];
+  const lines = all.flatMap(([label, text]) => (text ? label.padEnd(LABEL_WIDTH) + text : []));
+  return [finding.problem, ...(finding.detail?.split('\n') ?? []), ...lines].join('\n  ');
+}

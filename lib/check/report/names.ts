@@ -1,0 +1,3 @@
+import type { STAGE_CHECKS } from '../checks/list';
+
+export type CheckName = (typeof STAGE_CHECKS)[number]['name'];

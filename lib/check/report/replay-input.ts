@@ -1,0 +1,35 @@
+import { invalidValue } from '../../options/errors';
+import { formatCount } from '../../options/show';
+import { MAX_INPUT_BYTES } from '../inputs/samples';
+import { lengthOf, type SampleName } from '../model/plan';
+import { lengthOfSample, type Sample } from '../model/sample';
+import type { Replay } from './replay';
+import { sumOf } from './replay-parts';
+
+/** The input that a replay is of. It refuses any other, on which the run would pass for nothing. */
+export function sampleToReplay(
+  { check, plan, input, from, sum }: Replay,
+  text: unknown,
+  given: Sample | undefined,
+  own: (name: SampleName) => Sample,
+): Sample {
+  const refuse = (call: string): Error =>
+    invalidValue('replay', text, `used ${call}, as when it failed`);
+  if (input && given) throw refuse('in checkRoundTrip with no input');
+  const sample = input ? own(input) : given;
+  if (!sample) throw refuse('with an input');
+
+  const [length, due] = [lengthOf(plan), lengthOfSample(sample)];
+  const unit = sample.values ? 'value' : 'byte';
+  if (length > MAX_INPUT_BYTES) throw refuse(`with an input of ${formatCount(length, unit)}`);
+  if (sum) {
+    if (sum === sumOf(sample)) return sample;
+    throw refuse('with the same input');
+  }
+  if (check === 'truncation' && length >= due)
+    throw refuse(`with an input of over ${formatCount(length, unit)}`);
+  const isFree =
+    check === 'truncation' || plan.resized || plan.flood || plan.edits || plan.variant || from;
+  if (!isFree && length !== due) throw refuse(`with an input of ${formatCount(length, unit)}`);
+  return sample;
+}

@@ -1,0 +1,90 @@
+// The lists inside a replay string, and the sum of its input.
+import { Buffer } from '#stream';
+import { type Edit, NEWLINES } from '../model/edit';
+import type { Sample } from '../model/sample';
+
+const NONE = 'none';
+const MAX_CHUNKS = 1_000_000;
+const MAX_EDITS = 10_000;
+const SPAN = /^([dr])(\d{1,9})\.(\d{1,9})(?:x(\d{1,9}))?$/;
+const BYTES = /^([io])(\d{1,9})\.((?:[\da-f]{2}){1,4096})$/;
+
+/** `4+1x3+23` is a chunk of 4, three of 1 and one of 23. */
+export function formatSizes(sizes: readonly number[]): string {
+  const runs: [size: number, count: number][] = [];
+  for (const size of sizes) {
+    const last = runs.at(-1);
+    if (last?.[0] === size) last[1]++;
+    else runs.push([size, 1]);
+  }
+  return runs.map(([size, count]) => (count > 1 ? `${size}x${count}` : size)).join('+') || NONE;
+}
+
+export function parseSizes(text: string): number[] | undefined {
+  if (text === NONE) return [];
+  const sizes: number[] = [];
+  for (const part of text.split('+')) {
+    const [, size, count = '1'] = /^(\d{1,15})(?:x(\d{1,7}))?$/.exec(part) ?? [];
+    if (size === undefined || sizes.length + Number(count) > MAX_CHUNKS) return undefined;
+    for (let left = Number(count); left > 0; left--) sizes.push(Number(size));
+  }
+  return sizes;
+}
+
+/** `crlf+d12.5+i3.c3a9+o7.ff+r0.9x100+grow8`: each sort of edit in turn. */
+export function formatEdits(edits: readonly Edit[]): string {
+  return edits.map(formatEdit).join('+') || NONE;
+}
+
+export function parseEdits(text: string): Edit[] | undefined {
+  const edits = text === NONE ? [] : text.split('+', MAX_EDITS + 1).map(parseEdit);
+  return edits.length <= MAX_EDITS && edits.every((edit) => edit !== undefined) ? edits : undefined;
+}
+
+function formatEdit(edit: Edit): string {
+  if (edit.kind === 'newlines') return edit.newline;
+  if (edit.kind === 'grow') return `grow${edit.count}`;
+  const start = `${edit.kind[0]}${edit.at}.`;
+  if (edit.kind === 'drop') return `${start}${edit.length}`;
+  return edit.kind === 'repeat' ? `${start}${edit.length}x${edit.times}` : start + edit.hex;
+}
+
+function parseEdit(text: string): Edit | undefined {
+  if (Object.hasOwn(NEWLINES, text))
+    return { kind: 'newlines', newline: text as keyof typeof NEWLINES };
+  if (/^grow\d{1,9}$/.test(text)) return { kind: 'grow', count: Number(text.slice('grow'.length)) };
+  const [, letter, offset, rest, times] = SPAN.exec(text) ?? BYTES.exec(text) ?? [];
+  const at = Number(offset);
+  if (letter === 'i' || letter === 'o')
+    return { kind: letter === 'i' ? 'insert' : 'overwrite', at, hex: rest };
+  if (letter === 'd' && !times) return { kind: 'drop', at, length: Number(rest) };
+  return letter === 'r' && times
+    ? { kind: 'repeat', at, length: Number(rest), times: Number(times) }
+    : undefined;
+}
+
+const sums = new WeakMap<Sample, string>();
+
+/** 32-bit FNV-1a of the bytes, or of the JSON of the values. */
+export function sumOf(sample: Sample): string {
+  const known = sums.get(sample);
+  if (known) return known;
+  const bytes = sample.values ? Buffer.from(sample.values.map(jsonOf).join('\n')) : sample.input;
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < bytes.length; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
+  const sum = (hash >>> 0).toString(16).padStart(8, '0');
+  sums.set(sample, sum);
+  return sum;
+}
+
+function jsonOf(value: unknown): string {
+  const seen = new Set<unknown>();
+  return JSON.stringify(value, (_key, field: unknown) => {
+    if (typeof field === 'bigint') return `${field}n`;
+    if (typeof field !== 'object' || field === null) return field;
+    if (seen.has(field)) return null;
+    seen.add(field);
+    const isCollection = !Array.isArray(field) && 'size' in field && Symbol.iterator in field;
+    return isCollection ? [...(field as Iterable<unknown>)] : field;
+  });
+}

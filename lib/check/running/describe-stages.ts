@@ -1,0 +1,66 @@
+// What the stages of a run are, as far as the checks need to know.
+import { Duplex } from '#stream';
+import { hasMethod } from '../../options/validate';
+import { adapterOf, type Shape, type StageParts } from '../../ports/stage';
+import { isBytes } from '../../sources/bytes';
+import type { Mode, Output } from '../model/output';
+import type { StageFacts } from '../model/stage-facts';
+import { readersOf } from './readers';
+import type { StageRun } from './stage-run';
+import { isClass, modeOf, type Side, sideOf } from './stage-state';
+
+export function describeStages(run: StageRun): StageFacts[] {
+  return run.parts.map((parts, index) => {
+    const stage = run.stages[index];
+    const shape = shapeOf(stage);
+    const result = parts.result?.value;
+    const own = shape === 'source' ? result : (parts.writable ?? stage);
+    return {
+      shape,
+      make: parts.source ? (parts.source.node ? 'node' : 'web') : makeOf(own),
+      inputMode: inputModeOf(shape, stage, parts),
+      outputMode:
+        shape === 'command' ? 'bytes' : modeOf(streamOf(run, index, 'readable'), 'readable'),
+      readers: readersOf(result),
+      givesStream: makeOf(result) !== 'none',
+      isNodeWrapper: [stage, result].some(
+        (one) => one instanceof Duplex && isClass(one, 'Duplexify'),
+      ),
+      takesOnlyText: isClass(stage, 'TextDecoderStream'),
+    };
+  });
+}
+
+/** The stream on one side of the stage at `index`, which may lie behind an adapter. */
+export function streamOf(run: StageRun, index: number, side: Side): unknown {
+  const { result, writable } = run.parts[index] ?? {};
+  return (side === 'readable' ? result?.value : writable) ?? sideOf(run.stages[index], side);
+}
+
+/** What a parser emits, and what an array holds, are values: unless all of them are bytes. */
+export function outputModeOf(run: StageRun, { chunks }: Output): Mode {
+  const index = run.parts.length - 1;
+  const shape = shapeOf(run.stages[index]);
+  if (shape === 'command') return 'bytes';
+  const stream = streamOf(run, index, 'readable');
+  const isListed = shape === 'parser' || Array.isArray(stream);
+  return isListed && !chunks.every(isBytes) ? 'objects' : modeOf(stream, 'readable');
+}
+
+function shapeOf(stage: unknown): Shape {
+  return adapterOf(stage)?.shape ?? 'duplex';
+}
+
+function makeOf(stream: unknown): StageFacts['make'] {
+  const half = sideOf(stream, 'writable');
+  if (hasMethod(half, 'on')) return 'node';
+  if (hasMethod(half, 'getReader') || hasMethod(half, 'getWriter')) return 'web';
+  return typeof half === 'function' || hasMethod(half, Symbol.asyncIterator) ? 'generator' : 'none';
+}
+
+function inputModeOf(shape: Shape, stage: unknown, { source, writable }: StageParts): Mode {
+  if (source) return modeOf(source.node, 'readable');
+  return shape === 'parser' || shape === 'command'
+    ? 'bytes'
+    : modeOf(writable ?? stage, 'writable');
+}

@@ -1,0 +1,210 @@
+import { formatCount } from '../../options/show';
+import { Chain, type OpenPort } from '../../ports/chain';
+import { discardStage, openStage } from '../../ports/open';
+import { ignore, type StageListener, type StagePort } from '../../ports/port';
+import { adapterOf, type StageContext, type StageParts } from '../../ports/stage';
+import { errorFinding, escapeFinding, type Finding } from '../model/finding';
+import { sizeOf } from '../model/output';
+import { Run } from './run';
+import { guardAgainstSpins } from './spin-guard';
+import { watchAfterEnd } from './stage-state';
+
+const THROWN = 'Pass the error to the callback, or to destroy(), instead of throwing it';
+const UNHEARD = { data: ignore, end: ignore, fail: ignore, drain: ignore, done: ignore };
+
+/** How a script wants the stages opened, and what it hears of them. All is optional. */
+export interface Observer {
+  /** Opens only so many stages. The last of those is then the one that is read. */
+  upTo?: number;
+  /** Whether a synchronous endless loop is stopped, which costs time on each call. */
+  stopsSpins?: boolean;
+  context?(index: number): StageContext;
+  /** Comes between the chain and the stage at `index`. */
+  open?(open: OpenPort, listener: StageListener, index: number): StagePort;
+  /** A chunk goes from the stage at `from` to the next. Gives the chunk to pass on. */
+  link?(chunk: unknown, from: number): unknown;
+  data?(chunk: unknown): void;
+  /** In place of `run.fail`. */
+  fail?(error: unknown, index: number): void;
+  /** In place of `run.complete`. */
+  done?(): void;
+  /** Anything that changes while the run gets on. */
+  progress?(): unknown;
+  describeStall?(usual: string): string;
+}
+
+/** A run of stages that are piped together. */
+export class StageRun extends Run {
+  stages: readonly unknown[] = [];
+  /** What lies behind each stage that has an adapter. */
+  readonly parts: StageParts[] = [];
+  readonly chain = new Chain({
+    link: (chunk, from) => {
+      this.#events++;
+      return this.#observer.link ? this.#observer.link(chunk, from) : chunk;
+    },
+    data: (chunk) => this.#observer.data?.(chunk),
+    end: ignore,
+    drain: (index) => index === 0 && this.#wakeWriter(),
+    done: (index) => this.#onStageDone(index),
+    fail: (error, index) =>
+      this.#observer.fail ? this.#observer.fail(error, index) : this.fail(error, index),
+    threw: (error) => this.finish({ ...escapeFinding(error), advice: THROWN }),
+  });
+  #observer: Observer = {};
+  #chunksWritten = 0;
+  #sizeWritten = 0;
+  #events = 0;
+  #wakeWriter = ignore;
+
+  /** The last stage, which starts paused. */
+  get output(): StagePort {
+    return this.chain.links[this.chain.links.length - 1].port;
+  }
+
+  get chunksWritten(): number {
+    return this.#chunksWritten;
+  }
+
+  /** In bytes. Any other value counts as 1. */
+  get sizeWritten(): number {
+    return this.#sizeWritten;
+  }
+
+  /** Whether the first stage has asked the writer to wait. */
+  get isBlocked(): boolean {
+    return this.chain.links.at(0)?.isFull === true;
+  }
+
+  get hasAnyOutputEnded(): boolean {
+    return this.chain.links.some((link) => link.isOutputEnded);
+  }
+
+  /** What a report calls a stage. */
+  nameOf(index: number): string {
+    return this.stages.length === 1 ? 'the stream' : `stage ${index + 1}`;
+  }
+
+  /** Opens the stages and plays a script on them, in the sandbox. Throws if a stage is none. */
+  start(observer: Observer, script: () => Promise<void>): Promise<Finding | undefined> {
+    if (this.isOver) return this.over;
+    this.#observer = observer;
+    return this.sandbox.run(async () => {
+      try {
+        this.#openStages();
+        await script();
+      } catch (error) {
+        this.finish();
+        throw error;
+      }
+      const trouble = await this.over;
+      for (const { port } of this.chain.links) if (port.gone) await port.gone;
+      return trouble;
+    });
+  }
+
+  write(chunk: unknown): void {
+    this.#events++;
+    this.#chunksWritten++;
+    this.#sizeWritten += sizeOf(chunk);
+    this.chain.write(chunk);
+  }
+
+  end(): void {
+    this.#events++;
+    this.chain.end();
+  }
+
+  drained(): Promise<void> {
+    return this.wait((wake) => (this.isBlocked ? (this.#wakeWriter = wake) : wake()));
+  }
+
+  /** Ends the run with a stage's own error. */
+  fail(error: unknown, index: number): void {
+    this.finish(errorFinding(this.nameOf(index), error));
+  }
+
+  /** Ends the run well, and goes on listening for what its stages should not do any more. */
+  complete(): void {
+    this.countLateErrors();
+    this.chain.links.forEach(({ isOutputEnded }, index) => {
+      if (!isOutputEnded) return;
+      watchAfterEnd(this.parts[index].result?.value ?? this.stages[index], {
+        push: () => this.#reportLateOutput(index),
+        error: (error) => this.report(errorFinding(`after its end, ${this.nameOf(index)}`, error)),
+      });
+    });
+    // A turn later, so that an error that follows the end is still heard.
+    this.later(0, () => this.finish());
+  }
+
+  protected progress(): string {
+    return `${this.#events} ${this.chain.backlog()} ${String(this.#observer.progress?.())}`;
+  }
+
+  protected release(): void {
+    if (!this.chain.isDone) this.sandbox.abandon();
+    this.chain.release();
+  }
+
+  protected describeStall(): string {
+    const usual = this.#describeStall();
+    return this.#observer.describeStall?.(usual) ?? usual;
+  }
+
+  #openStages(): void {
+    const observer = this.#observer;
+    const guard = observer.stopsSpins ? guardAgainstSpins(this) : undefined;
+    for (const [index, stage] of this.stages.entries()) {
+      const name = this.stages.length === 1 ? 'the stage' : this.nameOf(index);
+      if (index >= (observer.upTo ?? Infinity)) {
+        // A sink has its stream before it is opened.
+        if (adapterOf(stage)?.shape === 'sink') openStage(stage, name, UNHEARD).release();
+        else discardStage(stage);
+        continue;
+      }
+      const context: StageContext = {
+        isUnderCheck: true,
+        parts: (this.parts[index] = {}),
+        onLateOutput: () => this.#reportLateOutput(index),
+        ...observer.context?.(index),
+      };
+      const open: OpenPort = (listener) => {
+        const port = openStage(stage, name, listener, context);
+        return guard?.(port, stage) ?? port;
+      };
+      this.chain.add((listener) => observer.open?.(open, listener, index) ?? open(listener));
+    }
+    if (this.isOver) this.chain.release();
+    else this.chain.start();
+  }
+
+  #reportLateOutput(index: number): void {
+    this.report({ kind: 'error', problem: `${this.nameOf(index)} pushed a chunk after its end` });
+  }
+
+  #onStageDone(index: number): void {
+    const { links } = this.chain;
+    // A stage that stops early, as `head` does, leaves those before it unfinished.
+    if (!links[index].isInputEnded) for (const link of links.slice(0, index)) link.isDone = true;
+    if (!this.chain.isDone) return;
+    if (this.#observer.done) this.#observer.done();
+    else this.complete();
+  }
+
+  #describeStall(): string {
+    const { links } = this.chain;
+    if (links.length === 0) return 'the promise of makeStages never settled';
+    if (adapterOf(this.stages[0])?.shape === 'source') return 'the stream never ended';
+    const written = `${formatCount(this.#sizeWritten, 'byte')} in ${formatCount(this.#chunksWritten, 'chunk')}`;
+    if (!links[0].isInputEnded) {
+      return `after ${written}, write() gave false and no more input was ever asked for`;
+    }
+    const index = Math.max(
+      links.findIndex((link) => !link.isDone),
+      0,
+    );
+    const never = links[index].isOutputEnded ? 'finished or closed' : 'ended its output';
+    return `after ${written} and end(), ${this.nameOf(index)} never ${never}`;
+  }
+}

@@ -1,0 +1,81 @@
+import { codedError, invalidValue } from '../../options/errors';
+import { hasMethod } from '../../options/validate';
+import type { Stage } from '../../ports/stage';
+import { isPending } from '../../sources/recipe';
+import { errorFinding } from '../model/finding';
+import { Session } from './session';
+import { StageRun } from './stage-run';
+import { isClass } from './stage-state';
+
+type Stages = Stage | readonly Stage[];
+
+/** Gives one fresh stage, or several to pipe together, on every call. */
+export type MakeStages = () => Stages | PromiseLike<Stages>;
+
+/** The caller's factory, and what turns its result into stages. */
+export interface Factory {
+  /** The name of the argument. */
+  readonly name: string;
+  readonly make: () => unknown;
+  toStages(made: unknown): readonly unknown[];
+}
+
+/** A session whose every run gets fresh stages. */
+export class StageSession extends Session {
+  #lastMade: readonly unknown[] = [];
+
+  constructor(
+    private readonly factory: Factory,
+    options: ConstructorParameters<typeof Session>[0],
+  ) {
+    super(options);
+  }
+
+  /** The run is over already if the stages could not be made. */
+  async newRun(timeout = this.timeout): Promise<StageRun> {
+    const { factory } = this;
+    const run = this.begin((ground) => new StageRun(ground), timeout);
+    let made: unknown;
+    try {
+      made = run.sandbox.run(factory.make);
+      // Some streams have a `then` of their own.
+      if (isPending(made) && !hasMethod(made, 'pipe')) made = await Promise.race([made, run.over]);
+    } catch (error) {
+      run.finish(errorFinding(factory.name, error));
+    }
+    if (run.isOver) return run;
+    this.#refuseUsed([made].flat());
+    run.stages = factory.toStages(made);
+    return run;
+  }
+
+  #refuseUsed(made: readonly unknown[]): void {
+    const streams = made.filter(isOneShot);
+    if (
+      streams.some((one, index) => this.#lastMade.includes(one) || streams.indexOf(one) < index)
+    ) {
+      const message = `${this.factory.name} gave the same stream twice: it must make a new one each time`;
+      throw codedError('ERR_STREAM_ALREADY_USED', message);
+    }
+    this.#lastMade = streams;
+  }
+}
+
+function isOneShot(value: unknown): boolean {
+  const isStream = ['pipe', 'getReader', 'next'].some((method) => hasMethod(value, method));
+  return isStream || typeof (Object(value) as { writable?: unknown }).writable === 'object';
+}
+
+export function stagesFactory(make: MakeStages, takesValues: boolean): Factory {
+  return {
+    name: 'makeStages',
+    make,
+    toStages(made) {
+      const stages: readonly unknown[] = Array.isArray(made) ? [...(made as unknown[])] : [made];
+      if (stages.length === 0) throw invalidValue("makeStages' result", made, 'at least one stage');
+      // An encoder takes strings, and would turn each chunk of bytes into one by itself.
+      const needsText = !takesValues && isClass(stages[0], 'TextEncoderStream');
+      return needsText ? [new TextDecoderStream('utf-8', { ignoreBOM: true }), ...stages] : stages;
+    },
+  };
+}

@@ -1,0 +1,107 @@
+// Makes the plain runs of an input, and gives the subject that knows what they showed.
+import { now } from '#platform/timers';
+import { Buffer } from '#stream';
+import { evenParts } from '../inputs/cuts';
+import { areRecordsOf, Comparison } from '../model/comparison';
+import { type Finding, prefixed } from '../model/finding';
+import type { Output } from '../model/output';
+import type { Plan } from '../model/plan';
+import type { Sample } from '../model/sample';
+import { describeStages } from '../running/describe-stages';
+import { PROGRAM_SLOWNESS, slownessByClock, slownessByKind } from './budget';
+import type { Subject } from './subject';
+
+const PROBE_CHUNKS = 16;
+const PROBE_TRIES = 3;
+const LONG_PROBE_MS = 300;
+
+/** Makes the plain run twice, and holds it against what is expected. */
+export async function learn(unknown: Subject): Promise<Subject> {
+  const run = await unknown.session.newRun();
+  const { output, trouble } = await unknown.play(unknown.plainPlan, {}, run);
+  unknown.session.throwIfAborted();
+  const stages = describeStages(run);
+  if (trouble) return unknown.knowing({ stages, fault: trouble });
+  const comparison = comparisonFor(unknown, output);
+  comparison.tryOut(output);
+  const subject = await repeatPlainRun(unknown.knowing({ stages, plain: output, comparison }), 1);
+  return subject.facts.fault ? subject : subject.knowing({ fault: compareWithExpected(subject) });
+}
+
+/** For an input that was made from the parent's: one run, and the parent's word for the rest. */
+export async function learnDerived(parent: Subject, sample: Sample): Promise<Subject> {
+  const { stages, comparison, slowness, stopsEarly, probeMs } = parent.facts;
+  const unknown = parent
+    .withSample(sample)
+    .knowing({ stages, comparison, slowness, stopsEarly, probeMs });
+  const { output, trouble } = await unknown.play(unknown.plainPlan, { stopsSpins: true });
+  unknown.session.throwIfAborted();
+  return unknown.knowing(trouble ? { fault: trouble } : { plain: output });
+}
+
+/** Output that holds the time may repeat at first, and differ later. */
+export async function repeatPlainRun(subject: Subject, runs: number): Promise<Subject> {
+  const { plain } = subject.facts;
+  let { plainMs } = subject.facts;
+  for (let count = 0; plain && count < runs; count++) {
+    const start = now();
+    const { output, trouble } = await subject.play(subject.plainPlan);
+    subject.session.throwIfAborted();
+    plainMs = Math.min(plainMs, now() - start);
+    const finding = trouble ?? subject.compare(plain, output, 'that of the first');
+    if (!finding) continue;
+    const fault = prefixed('the output is not repeatable: in another plain run,', finding);
+    const advice = 'it holds a clock, a random value, or state that instances share';
+    return subject.knowing({ plainMs, isRepeatable: false, fault: { advice, ...fault } });
+  }
+  return subject.knowing({ plainMs });
+}
+
+/** Learns how slow the stages are, from the quickest of a few runs in small chunks. */
+export async function probe(subject: Subject): Promise<Subject> {
+  const { plainPlan, facts } = subject;
+  const isProgram = facts.stages.some(({ shape }) => shape === 'command');
+  const plan = subject.sample.values
+    ? plainPlan
+    : { sizes: evenParts(PROBE_CHUNKS, subject.length) };
+  const byClock = (timed: Plan, ms: number): number =>
+    slownessByClock(timed, subject.costOf(timed), ms);
+  let learned = { probeMs: Infinity, slowness: 1, stopsEarly: false };
+  for (let tries = isProgram || subject.isLong ? 1 : PROBE_TRIES; tries > 0; tries--) {
+    const start = now();
+    const run = await subject.session.newRun();
+    const { trouble, stoppedEarly } = await subject.play(plan, {}, run);
+    const isStuck = trouble?.kind === 'stuck';
+    const probeMs = Math.min(learned.probeMs, isStuck ? 0 : now() - start);
+    const slowness = isProgram
+      ? PROGRAM_SLOWNESS
+      : Math.max(
+          slownessByKind(run.sandbox.waits),
+          byClock(plan, probeMs),
+          byClock(plainPlan, Math.min(facts.plainMs, probeMs)),
+        );
+    learned = { probeMs, slowness, stopsEarly: stoppedEarly && !trouble };
+    if (isStuck || probeMs > LONG_PROBE_MS) break;
+  }
+  return subject.knowing(learned);
+}
+
+function comparisonFor({ sample: { expected }, settings }: Subject, plain: Output): Comparison {
+  const { thorough, normalize, call } = settings;
+  const isListed = expected && !Buffer.isBuffer(expected) && expected.length >= 2;
+  const showsRecords = thorough && !normalize && isListed && areRecordsOf(expected, plain.chunks);
+  const records = settings.records ?? (showsRecords ? true : undefined);
+  return Comparison.of(plain, normalize && call === 'round-trip' ? undefined : expected, {
+    records,
+    normalize,
+  });
+}
+
+function compareWithExpected({ sample, settings, facts }: Subject): Finding | undefined {
+  const isRoundTrip = settings.call === 'round-trip';
+  const name = isRoundTrip ? 'the input' : 'what is expected';
+  const { plain, comparison } = facts;
+  return (
+    sample.expected && plain && comparison?.against(sample.expected, plain, name, !isRoundTrip)
+  );
+}

@@ -1,0 +1,168 @@
+// Runs the chosen checks on each input of a call, and confirms and shrinks what they find.
+import { derivedSamples, excerptOf } from '../inputs/derived';
+import { editedSample } from '../inputs/edits';
+import type { Edit } from '../model/edit';
+import { hasOnlyCuts, type Plan } from '../model/plan';
+import type { Sample } from '../model/sample';
+import type { Failing } from './check';
+import type { Loop } from './loop';
+import { learn, learnDerived, probe, repeatPlainRun } from './plain-runs';
+import { inRunningOrder, isByDefault, reasonToLeaveOut } from './selection';
+import { shrinkCuts } from './shrink-cuts';
+import { shrinkInput } from './shrink-input';
+import type { Check, Subject } from './subject';
+
+const NOT_REPEATABLE = 'the output is not repeatable, so no two runs can be compared';
+const RECHECKS = 3;
+
+export class StageSearch {
+  readonly #first: Check;
+  readonly #others: Check[];
+  #subjects: Subject[] = [];
+
+  constructor(
+    private readonly loop: Loop<Subject>,
+    checks: readonly Check[],
+  ) {
+    this.#first = checks.find(({ when }) => when === 'first') as Check;
+    this.#others = inRunningOrder(checks.filter((check) => check !== this.#first));
+  }
+
+  /** `more` gives the call's further inputs, once the stages are known from the first. */
+  async runAll(unknown: Subject, more: (first: Subject) => Subject[]): Promise<void> {
+    const { loop } = this;
+    const first = await this.#establish(unknown);
+    for (const other of first.facts.plain ? more(first) : []) {
+      if (!(await this.#establish(other)).facts.plain) break;
+    }
+    await unknown.session.settle();
+    const usable = loop.hasLateFindings ? [] : this.#subjects.filter(({ facts }) => facts.plain);
+    this.#subjects = [];
+    for (const subject of usable) this.#subjects.push(await this.#trial(subject, probe));
+    for (const subject of [...this.#subjects]) await this.#addDerived(subject);
+
+    for (const check of this.#others) {
+      if (reasonToLeaveOut(check, unknown.settings)) continue;
+      for (const index of this.#subjects.keys()) await this.#runCheck(check, index);
+    }
+    await loop.settle();
+  }
+
+  /** Makes one run again, and those that it is compared with. */
+  async replay(unknown: Subject, name: string, plan: Plan, from?: readonly Edit[]): Promise<void> {
+    const { loop } = this;
+    const check = this.#others.find((other) => other.name === name) ?? this.#first;
+    loop.workFor({ check: this.#first, subject: unknown, plan: unknown.plainPlan });
+    const root = await learn(unknown);
+    const sample = from && editedSample(root.sample, from, root.settings.grow);
+    const subject = sample ? await learnDerived(root, sample) : root;
+    const canRun = subject.facts.plain || (subject.isRefused && check.takesRefusedInput);
+    const reason = whyUnfit(check, subject);
+    if (reason) loop.tallyOf(check).reason = reason;
+    else if (canRun || check === this.#first) {
+      const finding = await loop.attempt({ check, subject, plan });
+      if (finding) loop.fail({ check, subject, plan, finding });
+    }
+    if (loop.failings.length === 0) this.#blameFirst(root);
+    await loop.settle();
+  }
+
+  async #establish(unknown: Subject): Promise<Subject> {
+    const { loop } = this;
+    loop.workFor({ check: this.#first, subject: unknown, plan: unknown.plainPlan });
+    const subject = await learn(unknown);
+    this.#subjects.push(subject);
+    const failing = await loop.search(this.#first, subject);
+    if (failing && !this.#isWaived(subject)) {
+      // A shorter input of bytes would fail for its form, where fewer values are still values.
+      loop.fail(subject.sample.values ? await shrinkInput(loop, failing) : failing);
+    }
+    return subject;
+  }
+
+  #blameFirst(subject: Subject): void {
+    const { fault: finding } = subject.facts;
+    if (!finding || this.#isWaived(subject)) return;
+    this.loop.fail({ check: this.#first, subject, plan: subject.plainPlan, finding });
+  }
+
+  /** Skipping the first check allows output that is not repeatable, but never output that is wrong. */
+  #isWaived({ settings, facts, sample }: Subject): boolean {
+    return settings.skip.includes(this.#first.name) && !facts.isRepeatable && !sample.expected;
+  }
+
+  /** For runs that are made to learn something, and whose failure is no finding. */
+  #trial<T>(subject: Subject, work: (subject: Subject) => Promise<T>): Promise<T> {
+    this.loop.workFor({ check: this.#first, subject, plan: subject.plainPlan }, { isTrial: true });
+    return work(subject);
+  }
+
+  async #addDerived(parent: Subject): Promise<void> {
+    if (!parent.facts.isRepeatable) return;
+    const derive = (from: Subject, sample: Sample): Promise<Subject> =>
+      parent.session.briefly(() =>
+        this.#trial(from.withSample(sample), () => learnDerived(from, sample)),
+      );
+
+    const excerpt = parent.isLong && excerptOf(parent.sample);
+    let short = excerpt ? await derive(parent, excerpt) : parent;
+    if (!short.facts.plain) short = parent;
+    // First, because a short input shows a fault sooner and more plainly.
+    else if (excerpt) this.#subjects.splice(this.#subjects.indexOf(parent), 0, short);
+    if (!parent.settings.thorough || (parent.sample.name && parent.sample.resize)) return;
+
+    for (const sort of derivedSamples(short.sample)) {
+      const tried: Subject[] = [];
+      for (const sample of sort) {
+        if (!tried.at(-1)?.facts.plain) tried.push(await derive(short, sample));
+      }
+      const best = tried.findLast(({ facts, isRefused }) => facts.plain || isRefused);
+      if (best) this.#subjects.push(best);
+    }
+  }
+
+  async #runCheck(check: Check, index: number): Promise<void> {
+    const { loop } = this;
+    const subject = this.#subjects[index];
+    const { sample, settings, facts } = subject;
+    const tally = loop.tallyOf(check);
+    if (tally.failing || tally.sameAs || sample.leavesOut?.includes(check.name)) return;
+    if (sample.origin && !isByDefault(check, settings)) return;
+    if (subject.isRefused && !check.takesRefusedInput) return;
+    const reason = whyUnfit(check, subject);
+    if (reason) return void (tally.reason ??= reason);
+    if (check.compares && !facts.isRepeatable) return void (tally.reason ??= NOT_REPEATABLE);
+
+    const found = await loop.search(check, subject);
+    if (!found || (await this.#isUnrepeatable(check, found, index))) return;
+    const failing = check.hasChunks ? await shrinkCuts(loop, found) : found;
+    const cuts = loop.failings.find(({ plan }) => plan.sizes.length > 1 && hasOnlyCuts(plan));
+    if (failing.finding.needsOnlyCuts && cuts) tally.sameAs = cuts.check.name;
+    else loop.fail(check.hasChunks ? await shrinkInput(loop, failing) : failing);
+  }
+
+  /** A difference is this check's finding only if the plain run still gives what it gave. */
+  async #isUnrepeatable(
+    check: Check,
+    { finding }: Failing<Subject>,
+    index: number,
+  ): Promise<boolean> {
+    if (finding.kind !== 'difference' || check.compares !== 'the plain run') return false;
+    const known = this.#subjects[index];
+    const subject = await repeatPlainRun(known, known.isLong ? 1 : RECHECKS);
+    if (subject.facts.isRepeatable) return false;
+    this.#subjects[index] = subject;
+    Object.assign(this.loop.tallyOf(check), { hasPassedRun: false, reason: NOT_REPEATABLE });
+    this.#blameFirst(subject);
+    return true;
+  }
+}
+
+function whyUnfit(
+  { unfit = {} }: Check,
+  { sample, facts: { stages } }: Subject,
+): string | undefined {
+  const byShape = stages.map(({ shape }) => unfit[shape]);
+  if (byShape.length > 0 && byShape.every(Boolean)) return byShape[0];
+  return (sample.values && unfit.values) ?? (stages.length === 1 ? unfit.alone : undefined);
+}
