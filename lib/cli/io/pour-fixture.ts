@@ -29,7 +29,6 @@ export async function pourFixture(
   const written = (chunk: Buffer): void => {
     bytes += chunk.length;
     onProgress?.(bytes);
-    free(chunk);
   };
   // A device such as /dev/null takes a chunk in less time than it takes to hand it to a thread.
   const write = fstatSync(target.fd).isCharacterDevice() ? writeInTurns : writeWhileMaking;
@@ -45,6 +44,7 @@ async function writeInTurns(
   for (let chunk; (chunk = await cursor.read(BULK_SIZE));) {
     writeAll(fd, chunk, action);
     written(chunk);
+    free(chunk);
     if (performance.now() < turnAt) continue;
     await nextTurn();
     turnAt = performance.now() + TURN_MS;
@@ -57,16 +57,21 @@ async function writeWhileMaking(
   target: Target,
   written: (chunk: Buffer) => void,
 ): Promise<void> {
-  for (let batch = await nextBatch(cursor); batch.length > 0;) {
-    const [, next] = await Promise.all([writeBatch(batch, target), nextBatch(cursor)]);
+  let spent: Buffer[] = [];
+  for (let batch = await nextBatch(cursor, spent); batch.length > 0;) {
+    const [, next] = await Promise.all([writeBatch(batch, target), nextBatch(cursor, spent)]);
     batch.forEach(written);
-    batch = next;
+    [spent, batch] = [batch, next];
   }
 }
 
-async function nextBatch(cursor: Cursor): Promise<Buffer[]> {
+/** Each new chunk takes the memory of a spent one. Freed all at once, it would go back to the system. */
+async function nextBatch(cursor: Cursor, spent: Buffer[]): Promise<Buffer[]> {
   const batch: Buffer[] = [];
-  for (let chunk; batch.length < CHUNKS_A_BATCH && (chunk = await cursor.read(BULK_SIZE));) {
+  while (batch.length < CHUNKS_A_BATCH) {
+    if (batch.length < spent.length) free(spent[batch.length]);
+    const chunk = await cursor.read(BULK_SIZE);
+    if (!chunk) break;
     batch.push(chunk);
   }
   return batch;
