@@ -11,7 +11,7 @@ function exitCodeFor(error: unknown): number {
   return EXIT.error;
 }
 
-// A module given to `check` may throw from a timer of its own.
+// No stack is shown, even for an error that nothing was waiting for.
 process.on('uncaughtException', (error) => process.exit(exitCodeFor(error)));
 
 // All output is written synchronously, so nothing is lost by not waiting for open handles.

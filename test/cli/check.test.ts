@@ -1,9 +1,14 @@
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import t from 'tap';
-import { workplace } from '../support/cli';
+import { onLinux, until, workplace } from '../support/cli';
 
 const SHOUT = '{ transform: (chunk, _, done) => done(null, String(chunk).toUpperCase()) }';
 const STREAM = "const { PassThrough, Transform } = require('node:stream');";
-const { run, feed } = workplace({
+/** A module that copies its input, and acts on an empty chunk. */
+const onEmptyChunk = (act) => `${STREAM} module.exports = () =>
+  new Transform({ transform(chunk, _, done) { if (chunk.length === 0) { ${act} } done(null, chunk); } });`;
+const SPLIT = JSON.stringify(require.resolve('split2'));
+const { feed, path, run, shell, start, terminal } = workplace({
   sample: 'café\n',
   'shout.cjs': `${STREAM} module.exports = () => new Transform(${SHOUT});`,
   'copy #1.mjs': `import { PassThrough } from 'node:stream';
@@ -23,7 +28,28 @@ const { run, feed } = workplace({
   'exits.js': 'module.exports = () => process.exit(0);',
   'crashes.mjs': "await new Promise(() => setTimeout(() => { throw new Error('boom'); }));",
   'waits.mjs': 'await new Promise(() => {});',
+  'several.js': `${STREAM} const name = 'copy'; exports[name] = () => new PassThrough();`,
+  'typed.ts': `${STREAM} enum Kind { Copy } module.exports = (): unknown => new PassThrough();`,
+  'rows.js': `module.exports = () => require(${SPLIT})(JSON.parse);`,
+  rows: '{"a":"é"}\n[2]\n',
+  'rows.json': Buffer.from('\ufeff[\r\n  { "a": "é" },\r\n  [2]\r\n]\r\n', 'utf16le'),
+  pair: 'ab',
+  'hex.js': `const map = (change) =>
+      new TransformStream({ transform: (chunk, out) => out.enqueue(change(Buffer.from(chunk))) });
+    module.exports = () =>
+      [map((bytes) => Buffer.from(bytes.toString('hex'))), map((hex) => Buffer.from(String(hex), 'hex'))];`,
+  'small.js': `${STREAM} module.exports = (total = 0) => new Transform({
+    transform: (chunk, _, done) => done((total += chunk.length) > 5000 ? new Error('big') : null, chunk) });`,
+  'quits.js': onEmptyChunk('process.exit(0);'),
+  'faults.js': onEmptyChunk("process.kill(process.pid, 'SIGKILL');"),
+  'freezes.js': onEmptyChunk('setImmediate(async () => { for (;;) await 0; });'),
+  'lingers.js': `require('fs').writeFileSync('new', String(process.pid));
+    require('fs').renameSync('new', 'pid');
+    for (;;);`,
+  'slow.js': `${STREAM} module.exports = () =>
+    new Transform({ flush: (done) => setTimeout(done, 900), transform: (chunk, _, done) => done(null, chunk) });`,
 });
+t.jobs = 3;
 
 async function verdict(...args) {
   const { code, stdout, stderr } = await run('check', '--json', ...args);
@@ -38,7 +64,8 @@ t.test('passes a sound transform, however it is exported', async (t) => {
   t.match(full, { code: 0, ok: true, stderr: /^loading\n.*\nok: \d+ checks passed/s });
   t.same(full.failures, []);
   t.ok(passed(full).includes('chunking'));
-  for (const file of ['compiled', './class.js', 'generator.mjs']) {
+  t.match(full.stderr, /^not covered:\n.*add --thorough/ms);
+  for (const file of ['compiled', './class.js', 'generator.mjs', 'several.js#copy']) {
     const { code, stdout } = await feed('text', 'check', file, '--input=-', '--only=baseline');
     t.same([code, stdout], [0, ''], file);
   }
@@ -78,12 +105,91 @@ t.test('an error thrown from a timer is a failed check', async (t) => {
   t.match(await verdict('late.js', '--input=sample'), { code: 1, failures: [{ cause: 'late' }] });
 });
 
+t.test('--expected-json, --records and --truncation records are for parsers', async (t) => {
+  const args = ['--input=rows', '--only=truncation'];
+  const expecting = ['--input=rows', '--expected-json=rows.json', '--only=baseline'];
+  t.match(await verdict('rows.js', ...expecting), { code: 0 });
+  t.match(await verdict('class.js', ...expecting), { code: 1 });
+  t.match(await verdict('--truncation', 'rows.js', ...args), { code: 1 });
+  t.match(await verdict('--truncation', 'records', 'rows.js', ...args), { code: 0 });
+  const bounds = await verdict('class.js', '--input=rows', '--only=chunking', '--records');
+  t.match(bounds, { code: 1, failures: [{ check: 'chunking' }] });
+});
+
+t.test('--thorough, --also, --max-size and --junit', async (t) => {
+  const flags = ['--thorough', '--also=truncation', '--junit=out.xml'];
+  t.match(await verdict('hex.js', '--input=pair', ...flags), { code: 1 });
+  const report = readFileSync(path('out.xml'), 'utf8');
+  for (const name of ['inner-chunking', 'truncation']) {
+    t.match(report, new RegExp(`classname="streamproof check" name="${name}">\\s+<failure`));
+  }
+  const args = ['small.js', '--round-trip', '--input=sample', '--only=sizes'];
+  t.match(await verdict(...args), { code: 1 });
+  t.match(await verdict(...args, '--max-size=4k'), { code: 0 });
+});
+
+t.test('--command checks a program', onLinux, async (t) => {
+  // Each read is decoded by itself.
+  const filter =
+    'while r=$(dd count=1 2>/dev/null) && [ "$r" ]; do echo "$r" | iconv -c -f utf8 -t utf8 | tr -d "\\n"; done';
+  const broken = await run('check', '--command', filter, '--input=sample', '--only=chunking');
+  t.match(broken, { code: 1, stderr: 'failed: chunking' });
+  const chain = ['--command=gzip', '--command=gunzip', '--round-trip', '--only=baseline'];
+  t.match(await verdict(...chain, '--input=sample'), { code: 0 });
+  const failing = await verdict('--command=exit 3', '--input=sample');
+  t.match(failing, { code: 1, failures: [{ check: 'baseline', cause: 'exited with code 3' }] });
+});
+
+t.test('a run that ends or freezes the process fails, and replays', async (t) => {
+  const args = ['--input=sample', '--only=empty-chunks'];
+  for (const [file, message, ...flags] of [
+    ['faults.js', 'crashed with SIGKILL'],
+    ['freezes.js', 'froze', '--timeout=300ms'],
+    ['quits.js', 'exited with code 0'],
+  ]) {
+    const result = await verdict(file, ...args, ...flags);
+    const checks = [{ name: 'empty-chunks', status: 'failed' }];
+    t.match(result, { code: 1, ok: false, checks, failures: [{ message }], stderr: message });
+    if (file !== 'quits.js') continue;
+    const [{ replay }] = result.failures;
+    const again = await verdict(file, '--input=sample', '--replay', replay);
+    t.match(again, { code: 1, failures: [{ replay, message }] });
+  }
+});
+
+t.test('a frozen module does not outlive the command', onLinux, async (t) => {
+  const { child, done } = start('check', 'lingers.js', '--round-trip');
+  await until(() => existsSync(path('pid')));
+  child.kill('SIGKILL');
+  // The module holds the command's standard error for as long as it lives.
+  t.match(await done, { signal: 'SIGKILL' });
+});
+
+t.test('a terminal shows progress', onLinux, async (t) => {
+  const { stdout } = await terminal('streamproof check slow.js --input sample --only baseline');
+  t.match(stdout, /checking: baseline, \d+ runs?.*ok/s);
+});
+
+t.test("TypeScript is loaded by the project's loader, or the message names one", async (t) => {
+  const args = ['--input=sample', '--only=baseline'];
+  t.match(await verdict('typed.ts', ...args), { code: 2, error: 'npm install --save-dev tsx' });
+  // The real loaders are tried in integration/.
+  mkdirSync(path('project/node_modules/esbuild-register'), { recursive: true });
+  const loader = `const { transpile } = require(${JSON.stringify(require.resolve('typescript'))});
+    require.extensions['.ts'] = (module, file) =>
+      module._compile(transpile(require('fs').readFileSync(file, 'utf8')), file, 'commonjs');`;
+  writeFileSync(path('project/node_modules/esbuild-register/index.js'), loader);
+  const line = `cp typed.ts project && streamproof check project/typed.ts ${args.join(' ')}`;
+  t.match(await shell(line), { code: 0 });
+});
+
 t.test('a module or an option that cannot be used exits 2, with the cause', async (t) => {
   for (const [args, error] of [
     [['missing.js', '--round-trip'], "cannot load 'missing.js': no such file"],
     [['broken.js', '--round-trip'], "cannot load 'broken.js': Unexpected end"],
     [['instance.js', '--round-trip'], 'got an instance of PassThrough'],
     [['named.mjs', '--round-trip'], 'default export'],
+    [['several.js#cpy', '--round-trip'], "got undefined. It has 'several.js#copy'"],
     [['exits.js', '--round-trip'], 'ended the process'],
     [['crashes.mjs', '--round-trip'], 'crashed'],
     [['waits.mjs', '--round-trip'], 'never finished loading'],
@@ -91,6 +197,10 @@ t.test('a module or an option that cannot be used exits 2, with the cause', asyn
     [['shout.cjs', '--input=missing'], "cannot read 'missing'"],
     [['shout.cjs', '--input=sample', '--only=chunkin'], "'chunking'"],
     [['shout.cjs', '--input=sample', '--replay=x'], 'replay string'],
+    [['shout.cjs', '--input=sample', '--max-size=1k'], 'only with --round-trip'],
+    [['shout.cjs', '--command=cat'], 'does not go with --command'],
+    [['shout.cjs', '--input=sample', '--truncation=rows'], "'records'"],
+    [['shout.cjs', '--input=sample', '--only=inner-chunking'], 'inner-chunking'],
     [['shout.cjs', '--round-trip', '--truncation'], '--truncation does not go with'],
     [['shout.cjs', '--round-trip', '--expected=sample'], '--expected does not go with'],
   ]) {

@@ -1,81 +1,118 @@
-import {
-  type CheckFailure,
-  type CheckName,
-  type CheckOutcome,
-  checkRoundTrip,
-  checkTransform,
-  TransformCheckError,
-} from '../../index';
-import { formatCount, quote } from '../../options/show';
-import { optional, parseDuration, parseWholeNumber } from '../arguments';
-import { describeError, usageError } from '../failure';
+import type { CheckName } from '../../index';
+import { quote } from '../../options/show';
+import { parseSize } from '../../options/size';
+import { optional, parseDuration, parseName, parseWholeNumber } from '../arguments';
+import { withCheckProgress } from '../checking/progress';
+import { parseValues } from '../checking/values-file';
+import { emptyResult, reportVerdict } from '../checking/verdict';
+import { usageError } from '../failure';
+import { verdictOfStory } from '../host/ending';
+import { runHosted } from '../host/hosting';
+import type { Job, Subject } from '../host/job';
 import { readWhole } from '../io/input';
-import { withResult } from '../io/json';
-import { approve, complain, note, say } from '../io/output';
-import { hostingModule, loadStages } from '../user-module';
+import { interruptible } from '../io/interrupt';
+import { type ResultOptions, withResult } from '../io/json';
 
 const MAX_FILE = 64 * 2 ** 20;
-const NAME_WIDTH = 16;
 
-export interface CheckOptions {
+export interface CheckOptions extends ResultOptions {
+  /** Those of `--command`. */
+  programs?: string[];
   input?: string;
   expected?: string;
+  expectedJson?: string;
   roundTrip?: boolean;
-  truncation?: boolean;
+  records?: boolean;
+  truncation?: true | string;
+  thorough?: boolean;
+  also?: string[];
   only?: string[];
   skip?: string[];
+  maxSize?: string;
   seed?: string;
   timeout?: string;
   replay?: string;
-  json?: boolean;
 }
 
-interface Result {
-  ok: boolean;
-  checks: CheckOutcome[];
-  failures: ReturnType<typeof plainFailure>[];
-  error?: string;
+export function check(module: string | undefined, options: CheckOptions): Promise<number> {
+  return withResult(options, emptyResult(), async (result) => {
+    const job = await jobOf(module, options);
+    const story = await interruptible((signal) =>
+      withCheckProgress((onRun) => runHosted(job, { signal, onRun })),
+    );
+    const name = module === undefined ? 'the checker' : quote(module);
+    reportVerdict(verdictOfStory(story, name), result, unaskedBy(options));
+  });
 }
 
-export function check(file: string, options: CheckOptions): Promise<number> {
-  const result: Result = { ok: false, checks: [], failures: [] };
-  return hostingModule(file, options, result, () =>
-    withResult(options, result, async () => {
-      try {
-        result.checks = await runChecks(file, options);
-        result.ok = true;
-        reportPass(result.checks);
-      } catch (error) {
-        if (!(error instanceof TransformCheckError)) throw error;
-        result.checks = error.checks;
-        result.failures = error.failures.map(plainFailure);
-        reportFailure(error);
-      }
-    }),
-  );
-}
-
-async function runChecks(file: string, options: CheckOptions): Promise<CheckOutcome[]> {
-  const { roundTrip, truncation, replay } = options;
-  if (roundTrip && (truncation || options.expected !== undefined)) {
-    throw usageError(`--${truncation ? 'truncation' : 'expected'} does not go with --round-trip`);
-  }
-  const shared = {
+async function jobOf(module: string | undefined, options: CheckOptions): Promise<Job> {
+  refuseConflicts(options);
+  const { roundTrip = false, truncation, records, thorough, replay } = options;
+  const subject = subjectOf(module, options.programs);
+  const settings = {
+    records,
+    thorough,
+    replay,
+    truncation: typeof truncation === 'string' ? parseTruncation(truncation) : truncation,
+    also: namesIn(options.also),
     only: namesIn(options.only),
     skip: namesIn(options.skip),
+    maxSize: optional('--max-size', options.maxSize, parseSize),
     seed: optional('--seed', options.seed, parseWholeNumber),
     timeout: optional('--timeout', options.timeout, parseDuration),
-    replay,
+    input: await optional('--input', options.input, readFile),
+    expected:
+      (await optional('--expected', options.expected, readFile)) ??
+      (await optional('--expected-json', options.expectedJson, readValues)),
   };
-  const read = (name: string, path: string): Promise<Buffer> => readWhole(name, path, MAX_FILE);
-  const input = await optional('--input', options.input, read);
-  const expected = await optional('--expected', options.expected, read);
-  const makeStages = await loadStages(file);
-  if (roundTrip) return (await checkRoundTrip(makeStages, { ...shared, input })).checks;
-  if (!input) {
+  if (!roundTrip && !settings.input) {
     throw usageError('give --input with a sample file, or --round-trip if the output is the input');
   }
-  return (await checkTransform(makeStages, { ...shared, input, expected, truncation })).checks;
+  const given = Object.entries(settings).filter(([, value]) => value !== undefined);
+  return { subject, isRoundTrip: roundTrip, options: Object.fromEntries(given) };
+}
+
+function refuseConflicts(options: CheckOptions): void {
+  const { roundTrip, truncation, input, expected, expectedJson } = options;
+  const pairs = [
+    ['--truncation', truncation, '--round-trip', roundTrip],
+    ['--expected', expected, '--round-trip', roundTrip],
+    ['--expected-json', expectedJson, '--round-trip', roundTrip],
+    ['--expected-json', expectedJson, '--expected', expected],
+  ] as const;
+  for (const [name, value, otherName, other] of pairs) {
+    if (value === undefined || other === undefined) continue;
+    throw usageError(`${name} does not go with ${otherName}`);
+  }
+  if (options.maxSize !== undefined && !roundTrip) {
+    throw usageError('--max-size goes only with --round-trip');
+  }
+  if (input === '-' && (expected ?? expectedJson) === '-') {
+    throw usageError('standard input can hold the input or the expected output, but not both');
+  }
+}
+
+function subjectOf(module: string | undefined, commands: string[] | undefined): Subject {
+  if (module !== undefined && !commands) return { module };
+  if (module !== undefined) {
+    const advice = "put the whole command in quotes, as in --command 'sed s/a/b/'";
+    throw usageError(`${quote(module)} does not go with --command: ${advice}`);
+  }
+  if (!commands) throw usageError('give a module to check, or --command');
+  if (commands.some((command) => !command.trim())) throw usageError('--command is empty');
+  return { commands };
+}
+
+function parseTruncation(text: string): 'records' {
+  return parseName('--truncation', text, ['records']);
+}
+
+function readFile(option: string, file: string): Promise<Buffer> {
+  return readWhole(option, file, MAX_FILE);
+}
+
+async function readValues(option: string, file: string): Promise<unknown[]> {
+  return parseValues(option, file, await readFile(option, file));
 }
 
 /** The library checks the names. */
@@ -83,31 +120,10 @@ function namesIn(lists: string[] | undefined): CheckName[] | undefined {
   return lists?.flatMap((list) => list.split(/[\s,]+/)).filter(Boolean) as CheckName[] | undefined;
 }
 
-function plainFailure({ check, message, chunks, replay, cause }: CheckFailure): object {
-  return {
-    check,
-    message,
-    chunks: chunks?.map((chunk) => chunk.toString('base64')),
-    replay,
-    cause: cause === undefined ? undefined : describeError(cause),
-  };
-}
-
-function reportPass(checks: CheckOutcome[]): void {
-  listChecks(checks);
-  const passed = checks.filter(({ status }) => status === 'passed').length;
-  approve(`${formatCount(passed, 'check')} passed, ${checks.length - passed} skipped`);
-  if (passed === 0) note('nothing was checked');
-}
-
-function reportFailure({ checks, failures, message }: TransformCheckError): void {
-  listChecks(checks);
-  complain('FAILED', message);
-  note(`to repeat a run, add its replay string: --replay ${quote(failures[0].replay)}`);
-}
-
-function listChecks(checks: CheckOutcome[]): void {
-  for (const { name, status, reason, runs } of checks) {
-    say(`  ${name.padEnd(NAME_WIDTH)}${status}: ${reason ?? formatCount(runs, 'run')}`);
-  }
+function unaskedBy({ thorough, also, only, replay }: CheckOptions): string[] {
+  if (only || replay !== undefined) return [];
+  return [
+    ...(thorough ? [] : ['other inputs, long inputs and bad input: add --thorough']),
+    ...(also ? [] : ['claims such as latency, memory and scaling: name them in --also']),
+  ];
 }

@@ -20,7 +20,7 @@ export interface Custody {
   /** Takes charge of the program that has just been started. */
   admit(family: Family): void;
   /** Ends the family. */
-  end(startedAt: number): Promise<void>;
+  end(startedAt?: number): Promise<void>;
   /** Once nobody else has custody of anything, the sentry goes too. */
   leave(isMoreDue: boolean): Promise<void>;
 }

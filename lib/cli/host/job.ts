@@ -1,0 +1,31 @@
+// What the `check` command and the process that hosts the code under test tell each other.
+import type { CheckTransformOptions } from '../../index';
+import type { Step } from '../checking/progress';
+import type { Verdict } from '../checking/verdict';
+
+/** The host writes one line of JSON to it for each message. */
+export const MESSAGE_FD = 3;
+export const HEARTBEAT_MS = 250;
+
+export type Subject = { module: string } | { commands: string[] };
+
+/** It goes to the host's standard input, as `v8.serialize` writes it. */
+export interface Job {
+  subject: Subject;
+  isRoundTrip: boolean;
+  options: Partial<CheckTransformOptions>;
+}
+
+export interface RunStart extends Step {
+  replay: string;
+}
+
+export type Message =
+  | { kind: 'heartbeat' }
+  | ({ kind: 'run' } & RunStart)
+  /** The module's function has given stages for the first time. */
+  | { kind: 'made' }
+  /** An error that no run has caused is about to end the host. */
+  | { kind: 'stray'; message: string }
+  | { kind: 'verdict'; verdict: Verdict }
+  | { kind: 'error'; message: string };
