@@ -26,7 +26,8 @@ export async function liveBytes(): Promise<number | undefined> {
   // Dead buffers are freed in the background, which the next collection waits for.
   collect();
   const { heapUsed, external } = realProcess.memoryUsage();
-  return heapUsed + external;
+  // Bun counts buffers in both.
+  return realProcess.versions.bun ? heapUsed : heapUsed + external;
 }
 
 function findCollector(): Collect | undefined {

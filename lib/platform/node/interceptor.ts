@@ -9,6 +9,8 @@ export type Claim = (error: unknown, isRejection: boolean) => boolean;
 const REJECTION = 'unhandledRejection';
 const EVENTS = new Set<unknown>([REJECTION, 'uncaughtException', 'uncaughtExceptionMonitor']);
 
+const hooked = realProcess as { [FATAL_HANDLER]?: unknown; emit: unknown; domain?: object | null };
+
 /** Listeners would not do on Node, because a test runner's own would be called as well. */
 export class Interceptor {
   readonly #claim: Claim;
@@ -43,10 +45,10 @@ export class Interceptor {
   /** Gets back in front of whatever has been installed since. Cheap enough for every callback. */
   renew(): void {
     if (!this.#isOn) return;
-    this.#fatal.apply();
-    this.#emit.apply();
+    if (hooked[FATAL_HANDLER] !== this.#fatal.lastSeen) this.#fatal.apply();
+    if (hooked.emit !== this.#emit.lastSeen) this.#emit.apply();
     // A domain is handed rejections and unheard `error` events directly.
-    const { domain } = realProcess as { domain?: object | null };
+    const { domain } = hooked;
     if (!domain) return;
     this.#domains ??= new Patch(Object.getPrototypeOf(domain) as object, 'emit', (emit) =>
       unless(emit, (event, error) => {

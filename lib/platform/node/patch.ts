@@ -2,12 +2,13 @@ export type Method = (this: unknown, ...args: unknown[]) => unknown;
 
 /** Keeps a wrapper outermost on a method that other code may also wrap, replace and restore. */
 export class Patch {
+  /** While the method is still this one, `apply` has nothing to do. */
+  lastSeen: unknown;
   readonly #target: Record<string, unknown>;
   readonly #key: string;
   readonly #wrap: (inner: Method) => Method;
   /** What lay under each wrapper. Undefined stands for an inherited method. */
   readonly #covered = new WeakMap<object, unknown>();
-  #lastSeen: unknown;
 
   /** Other code may keep a wrapper for ever, so one that has nothing to do must call `inner`. */
   constructor(target: object, key: string, wrap: (inner: Method) => Method) {
@@ -16,24 +17,22 @@ export class Patch {
     this.#wrap = wrap;
   }
 
-  /** Costs one comparison if nothing has changed. */
   apply(): void {
     const [target, key] = [this.#target, this.#key];
     const method = target[key];
-    if (method === this.#lastSeen) return;
     if (typeof method === 'function' && !this.#covered.has(method)) {
       const wrapper = this.#wrap(method as Method);
       this.#covered.set(wrapper, Object.hasOwn(target, key) ? method : undefined);
       Reflect.set(target, key, wrapper);
     }
-    this.#lastSeen = target[key];
+    this.lastSeen = target[key];
   }
 
   /** Leaves what other code has put there. */
   remove(): void {
     const [target, key] = [this.#target, this.#key];
     const method = target[key] as Method;
-    this.#lastSeen = undefined;
+    this.lastSeen = undefined;
     if (!this.#covered.has(method)) return;
     const covered = this.#covered.get(method);
     if (covered) Reflect.set(target, key, covered);
