@@ -2,7 +2,7 @@
 import { type Cancel, nextTurn } from '#platform/timers';
 import { whenClosed } from './node-closing';
 import { destroyAndWatch, guard, type NodeDuplex, openNodeOutput } from './node-port';
-import { destroyQuietly, errorOf, listen, type NodeStream } from './node-stream';
+import { destroyQuietly, errorOf, isBroken, listen, type NodeStream } from './node-stream';
 import type { Halves, InputListener, InputPort, OutputHalf } from './pair-port';
 import { ignore, quietly } from './port';
 
@@ -28,7 +28,7 @@ export function openNodeInput(stream: NodeDuplex, listener: InputListener): Inpu
     finish,
     close,
   });
-  if (stream.destroyed || errorOf(stream)) cancelWait = nextTurn(close);
+  if (isBroken(stream)) cancelWait = nextTurn(close);
 
   return {
     write: (chunk) => !isOver && (guard(listener, () => stream.write(chunk) !== false) ?? false),

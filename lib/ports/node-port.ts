@@ -3,6 +3,7 @@ import { codedError } from '../options/errors';
 import { whenClosed } from './node-closing';
 import {
   destroyQuietly,
+  isBroken,
   listen,
   type NodeStream,
   prematureClose,
@@ -115,7 +116,7 @@ export function openNodeStage(
 ): StagePort {
   const state = stream._writableState;
   // One that is dead already is reported as that, and not by its complaint about our write.
-  const isAlive = !stream.destroyed;
+  const isAlive = !isBroken(stream);
   // A failure of `final` or `destroy` comes after the output's end, but before these events.
   const lastEvent = state?.autoDestroy && state.emitClose ? 'close' : 'finish';
   let eventsDue = state ? 2 : 1;

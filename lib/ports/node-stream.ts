@@ -43,6 +43,7 @@ export interface NodeStream {
     autoDestroy?: boolean;
     emitClose?: boolean;
     ending?: boolean;
+    errorEmitted?: boolean;
     ended?: boolean;
     length?: number;
   };
@@ -64,7 +65,7 @@ export function hasEnded(stream: NodeStream): boolean {
 
 /** Whether `end()` has been called on a stream that is otherwise sound. */
 export function isInputEnded(stream: NodeStream): boolean {
-  if (stream.destroyed || errorOf(stream)) return false;
+  if (isBroken(stream)) return false;
   const state = stream._writableState;
   return state ? Boolean(state.ending || state.ended) : stream.writable === false;
 }
@@ -76,6 +77,11 @@ export function prematureClose(name: string): CodedError {
 /** The error that a stream was destroyed with, where it keeps it. */
 export function errorOf(stream: NodeStream): unknown {
   return stream.errored ?? stream._readableState?.error;
+}
+
+/** Whether it was destroyed or has failed. Older makes note only that they sent an error. */
+export function isBroken(stream: NodeStream): boolean {
+  return Boolean(stream.destroyed || errorOf(stream) || stream._writableState?.errorEmitted);
 }
 
 /**
@@ -91,8 +97,7 @@ export function watchForFailure(
   let ended = hasEnded(stream);
   const onClose = (): void => {
     // Some older streams emit `close` while the last of their output still waits to be read.
-    const isIntact = !stream.destroyed && !errorOf(stream);
-    const isDraining = stream._readableState?.ended === true && isIntact;
+    const isDraining = stream._readableState?.ended === true && !isBroken(stream);
     if (isWatching && !ended && !isDraining) fail(errorOf(stream) ?? prematureClose(name));
   };
   // minipass repeats an earlier error to each new listener at once, before the caller is ready.
@@ -106,7 +111,7 @@ export function watchForFailure(
   });
   isReady = true;
   const stopSpying = stream._readableState?.emitClose ? ignore : spyOnDestroy(stream, onClose);
-  if (stream.destroyed || errorOf(stream)) nextTurn(onClose);
+  if (isBroken(stream)) nextTurn(onClose);
   return () => {
     isWatching = false;
     stopListening();

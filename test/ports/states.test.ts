@@ -153,3 +153,16 @@ for (const [make, [states, exceptions]] of Object.entries(MAKES)) {
     t.strictSame(await roundTrip('abc', [states.unused()]), { bytes: 3 });
   });
 }
+
+t.test('an older stream that failed in a write, and lives on, does not hang', async (t) => {
+  for (const Stream of [PassThrough2, PassThrough3]) {
+    const failed = async () => {
+      const stream = new Stream({ transform: (_chunk, _, done) => done(own) });
+      stream.on('error', () => {}).write('a');
+      return turn(stream);
+    };
+    t.equal(await outcomeOf(verify(await failed(), 'abc')), CLOSED);
+    t.equal(await outcomeOf(readAll(limit(await failed(), 9))), CLOSED);
+    t.equal(await outcomeOf(roundTrip('abc', [await failed()])), CLOSED);
+  }
+});
