@@ -7,6 +7,11 @@ import { failedControl, newControlRun, someChunkings } from '../search/control';
 import type { Check, Subject } from '../search/subject';
 
 const UNITS = 160;
+const CROWD = 50;
+/** Code that waits for I/O or a timer can race, and a race may lose only one run in a thousand. */
+const ROUNDS = { synchronous: 1, waiting: 20 };
+const MAX_ROUNDS = 1000;
+const RACE = 'a race that shows only under load, such as a read that overtakes a write, or a pool that instances share';
 const SHARED_STATE =
   'state lives in the module, on the prototype or in shared options, such as a buffer, a decoder or a /g regular expression. Give each instance its own';
 
@@ -23,10 +28,13 @@ export const isolation: Check<'isolation'> = {
     if (alone.trouble) return failedControl(alone.trouble);
     const judge = ({ output, trouble }: Outcome): Finding | undefined =>
       trouble ?? subject.compare(alone.output, output, 'that of an instance alone');
-    const finding = (await playWithRival(plan, subject)).map(judge).find(Boolean);
+    let finding: Finding | undefined;
+    for (let round = 0; round < Math.min(plan.count ?? 1, MAX_ROUNDS) && !finding; round++) {
+      finding = (await playWithRival(plan, subject)).map(judge).find(Boolean);
+    }
     // Leaves no half-done work in the shared state, for the next run or the caller to trip on.
     if (finding) await playAlone(subject.plainPlan, subject);
-    return finding && { ...finding, advice: SHARED_STATE };
+    return finding && { ...finding, advice: plan.rival === 'crowd' ? RACE : SHARED_STATE };
   },
 };
 
@@ -37,12 +45,23 @@ function* allPlans(subject: Subject): Iterable<Plan> {
     rivals.map((rival) => ({ sizes, rival })),
   );
   yield* subject.afford(UNITS, plans, 10);
-  if (subject.isLong || subject.sample.values) return;
+  if (subject.isLong) return;
+  if (subject.settings.thorough) yield* crowdPlans(subject);
+  if (subject.sample.values) return;
   const singles = subject.singleCuts(UNITS / 2).map((cut) => sizesFrom([cut], length));
   yield* subject.afford(
     UNITS / 2,
     singles.map((sizes) => ({ sizes, rival: 'abreast' })),
   );
+}
+
+function crowdPlans(subject: Subject): Plan[] {
+  const { sample, facts } = subject;
+  const isSpared = sample.focus || sample.name === 'binary' || facts.stages.some(({ shape }) => shape === 'command');
+  const count = facts.slowness > 1 ? ROUNDS.waiting : ROUNDS.synchronous;
+  return someChunkings(subject)
+    .slice(0, isSpared ? 0 : 3)
+    .map((sizes) => ({ sizes, rival: 'crowd', count }));
 }
 
 /** An earlier run may have left something in shared state, which one whole run mostly clears. */
@@ -58,9 +77,10 @@ async function playWithRival(plan: Plan, subject: Subject): Promise<Outcome[]> {
   const first = await subject.session.newRun();
   const half = sizes.length >> 1;
 
-  if (rival === 'abreast') {
-    const second = await subject.session.newRun();
-    return Promise.all([first, second].map((run) => subject.play(plan, {}, run)));
+  if (rival === 'abreast' || rival === 'crowd') {
+    const runs = [first];
+    while (runs.length < (rival === 'crowd' ? CROWD : 2)) runs.push(await subject.session.newRun());
+    return Promise.all(runs.map((run) => subject.play(plan, {}, run)));
   }
   if (subject.settings.call === 'source') return readWithRival(plan, subject, first);
   if (rival === 'behind' || rival === 'halfway') {

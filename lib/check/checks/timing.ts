@@ -2,9 +2,10 @@ import { prefixed } from '../model/finding';
 import { type Pace, type Plan, hasOnlyCuts, plainly } from '../model/plan';
 import { failedControl, playControl, someChunkings } from '../search/control';
 import type { Check, Subject } from '../search/subject';
+import { playReentrantly, reentrantPlans } from './shared/reentrant';
 import { NEEDS_INPUT } from './shared/unfit';
 
-const UNITS = 3000;
+const UNITS = { paces: 3000, reentrant: 600 };
 const MAX_TIMED_CHUNKS = 16;
 
 const QUICK: readonly [writer: Pace, end: Pace][] = [
@@ -23,14 +24,21 @@ export const timing: Check<'timing'> = {
   unfit: NEEDS_INPUT,
   compares: 'the plain run',
   hasChunks: true,
-  plans: (subject, { failed }) => subject.afford(UNITS, allPlans(subject, failed), 12),
+
+  *plans(subject, { failed }) {
+    yield* subject.afford(UNITS.paces, allPlans(subject, failed), 12);
+    if (!subject.settings.thorough || subject.sample.focus) return;
+    yield* subject.afford(UNITS.reentrant, reentrantPlans(subject), 32);
+  },
+
+  describe: ({ variant }) => (variant ? ["writes, pauses and resumes from inside the stream's own events"] : []),
 
   // Unlike the other checks' controls, this one is just one more timing, and may be the wrong one.
   async attempt(plan, subject) {
     const control = await playControl(subject, plainly(plan));
     const { session } = subject;
     const run = await session.newRun(control.trouble ? session.briefTimeout : session.timeout);
-    const outcome = await subject.play(plan, {}, run);
+    const outcome = await (plan.variant ? playReentrantly(plan, subject, run) : subject.play(plan, {}, run));
     const other = 'with the same chunks an immediate apart';
     if (!control.trouble) {
       if (outcome.trouble) return outcome.trouble;

@@ -30,6 +30,7 @@ export const RIVALS = {
   behind: 'beside a second instance that is one chunk behind',
   halfway: 'beside a second instance that is made halfway',
   finished: 'after another instance has finished',
+  crowd: 'in a crowd of 50 instances at once',
   destroyed: 'after another instance was destroyed halfway',
 };
 

@@ -32,7 +32,9 @@ export function guardAgainstSpins(run: Run): (port: StagePort, stage: unknown) =
       }
       if (outcome) return outcome.value;
       const problem = `it spins: one call had not returned after ${formatNumber(ms)} ms`;
-      run.finish({ kind: 'stuck', problem, advice: 'a loop does not move on at some byte' });
+      // Endless output may have ended the run already, while the loop went on.
+      run.countLateErrors();
+      run.report({ kind: 'stuck', problem, advice: 'a loop does not move on at some byte' });
       return false;
     };
   };

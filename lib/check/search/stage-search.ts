@@ -4,6 +4,7 @@ import { editedSample } from '../inputs/edits';
 import type { Edit } from '../model/edit';
 import { hasOnlyCuts, type Plan } from '../model/plan';
 import type { Sample } from '../model/sample';
+import { refuseTooLong } from './capacity';
 import type { Failing } from './check';
 import type { Loop } from './loop';
 import { learn, learnDerived, probe, repeatPlainRun } from './plain-runs';
@@ -31,6 +32,7 @@ export class StageSearch {
   /** `more` gives the call's further inputs, once the stages are known from the first. */
   async runAll(unknown: Subject, more: (first: Subject) => Subject[]): Promise<void> {
     const { loop } = this;
+    await this.#trial(unknown, refuseTooLong);
     const first = await this.#establish(unknown);
     for (const other of first.facts.plain ? more(first) : []) {
       if (!(await this.#establish(other)).facts.plain) break;
@@ -127,7 +129,9 @@ export class StageSearch {
     const { sample, settings, facts } = subject;
     const tally = loop.tallyOf(check);
     if (tally.failing || tally.sameAs || sample.leavesOut?.includes(check.name)) return;
-    if (sample.origin && !isByDefault(check, settings)) return;
+    // A derived input gets the default checks, and an excerpt stands in for its input in the thorough ones.
+    const isWanted = isByDefault(check, settings) || (check.when === 'thorough' && !sample.focus);
+    if (sample.origin && !isWanted) return;
     if (subject.isRefused && !check.takesRefusedInput) return;
     const reason = whyUnfit(check, subject);
     if (reason) return void (tally.reason ??= reason);

@@ -21,7 +21,7 @@ export function aimOf({ stage = 1 }: Plan): number {
 }
 
 /** `feed` is called once the stage at `index` would have had all its input. */
-export function gateBefore(run: StageRun, index: number, feed: Feed): PlayOptions {
+export function gateBefore(run: StageRun, index: number, feed: Feed, onDrain = ignore): PlayOptions {
   const held: unknown[] = [];
   let writes = 0;
   let isBlocked = false;
@@ -29,6 +29,7 @@ export function gateBefore(run: StageRun, index: number, feed: Feed): PlayOption
   const drain = (): void => {
     isBlocked = false;
     wake();
+    onDrain();
   };
 
   return {
@@ -46,7 +47,7 @@ export function gateBefore(run: StageRun, index: number, feed: Feed): PlayOption
           isBlocked = !port.write(chunk);
         },
         async taken() {
-          if (isBlocked) await run.wait((onDrain) => (wake = onDrain));
+          if (isBlocked) await run.wait((next) => (wake = next));
           await run.sleep(0);
         },
       };

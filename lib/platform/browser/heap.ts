@@ -1,0 +1,4 @@
+/** A browser does not tell. */
+export function heapLimit(): number {
+  return Infinity;
+}
