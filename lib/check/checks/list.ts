@@ -6,6 +6,7 @@ import { emptyChunks } from './empty-chunks';
 import { innerChunking } from './inner-chunking';
 import { inputMutation } from './input-mutation';
 import { isolation } from './isolation';
+import { malformed } from './malformed';
 import { outputReuse } from './output-reuse';
 import { release } from './release';
 import { sizes } from './sizes';
@@ -39,4 +40,5 @@ export const STAGE_CHECKS = [
   sourceError,
   sourceClose,
   release,
+  malformed,
 ] as const;

@@ -44,7 +44,6 @@ export function playReentrantly(plan: Plan, subject: Subject, run: StageRun): Pr
       let next = 0;
       const write = (): void => {
         if (next < held.length) inlet.write(held[next++]);
-        else if (next++ === held.length) inlet.port.end();
       };
       const resume = (): void => run.output.resume();
       const pause = (): void => {
@@ -52,13 +51,15 @@ export function playReentrantly(plan: Plan, subject: Subject, run: StageRun): Pr
         run.later(0, resume);
       };
       pause();
-      for (let left = Math.min(choices.integer(0, MOST_WAITING), held.length); left > 0; left--) write();
+      for (let left = choices.integer(0, MOST_WAITING); left > 0; left--) write();
       acts = { write, pause, resume };
-      while (next <= held.length && !run.isOver) {
+      while (next < held.length && !run.isOver) {
         await run.sleep(0);
         await run.sleep(0);
         write();
       }
+      await run.sleep(0);
+      inlet.port.end();
     },
     onEvent,
   );
