@@ -3,7 +3,7 @@ import { validateChoice, MAX_DELAY_MS } from '../options/validate';
 import { invalidValue } from '../options/errors';
 
 const WHOLE_NUMBER = /^(\d+(_\d+)*(e\d+)?|0x[\da-f]+)$/i;
-const DECIMAL = /^(\d+\.?\d*|\.\d+)\s*([a-z]*)$/;
+const DECIMAL = /^(\d+(?:\.\d*)?|\.\d+)\s*([a-z]*)$/;
 const UNITS_OF_TIME: [name: RegExp, ms: number][] = [
   [/^ms$/, 1],
   [/^(s|secs?|seconds?|)$/, 1000],

@@ -7,6 +7,26 @@ import { invalidWord, isWord, type WordFormat, writeWord } from './words';
 type Step = IteratorResult<unknown, unknown>;
 
 const FULL = Symbol('the chunk is full');
+/** Up to this length, a loop copies a piece sooner than a call into the runtime does. */
+const TINY = 24;
+const MAX_BYTES_A_UNIT = 3;
+
+/** Puts a string or bytes at `at`, and gives its end. Gives -1 for other values, or if it may not fit. */
+function putPiece(chunk: Buffer, at: number, piece: unknown): number {
+  if (typeof piece === 'string') {
+    if (at + MAX_BYTES_A_UNIT * piece.length > chunk.length) return -1;
+    let index = 0;
+    for (let unit; index < piece.length && piece.length <= TINY; index++) {
+      if ((unit = piece.charCodeAt(index)) > 0x7f) break;
+      chunk[at + index] = unit;
+    }
+    return at + (index === piece.length ? index : chunk.write(piece, at));
+  }
+  if (!(piece instanceof Uint8Array) || at + piece.length > chunk.length) return -1;
+  if (piece.length > TINY) chunk.set(piece, at);
+  else for (let index = 0; index < piece.length; index++) chunk[at + index] = piece[index];
+  return at + piece.length;
+}
 
 /** Turns the numbers and pieces that a function source yields into chunks. */
 export class GeneratorCursor implements Cursor {
@@ -60,7 +80,8 @@ export class GeneratorCursor implements Cursor {
     this.#isRunning = true;
     try {
       while (this.#filled < chunk.length && !this.#isDone && !this.#pendingStep) {
-        const step = this.#fillWords(chunk);
+        let step = this.#fillWords(chunk);
+        if (step !== FULL) step = this.#fillPieces(chunk, step);
         if (step === FULL) break;
         if (isPending<Step>(step)) this.#pendingStep = step;
         else this.#accept(step);
@@ -91,6 +112,18 @@ export class GeneratorCursor implements Cursor {
     } finally {
       this.#index += (at - this.#filled) / bytes;
       this.#filled = at;
+    }
+  }
+
+  /** The same for short pieces, from the step `first` on. A Buffer for each would cost far more. */
+  #fillPieces(chunk: Buffer, first: Step): Step | typeof FULL {
+    const iterator = this.#iterator as Iterator<unknown>;
+    for (let step = first; ; step = iterator.next()) {
+      const end = step?.done ? -1 : putPiece(chunk, this.#filled, step?.value);
+      if (end < 0) return step;
+      this.#filled = end;
+      this.#index++;
+      if (end === chunk.length) return FULL;
     }
   }
 

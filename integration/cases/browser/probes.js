@@ -15,6 +15,7 @@ const FIXTURES = {
   random: () => fixture.random({ size, seed: 7 }),
   compressible: () => fixture.compressible({ size, seed: 7, ratio: 3 }),
   text: () => fixture.text({ size, seed: 7, newline: '\r\n' }),
+  utf8: () => fixture.utf8({ size, seed: 7, newline: '\r\n' }),
   alpha: () => fixture.alpha({ size, seed: 7 }),
   digits: () => fixture.digits({ size, seed: 7 }),
   zeros: () => fixture.zeros({ size }),

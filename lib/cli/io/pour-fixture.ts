@@ -3,6 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { free } from '#platform/memory';
 import type { Fixture } from '../../index';
 import { BULK_SIZE, type Cursor, RECIPE } from '../../sources/recipe';
+import { splittingCharacters } from '../../sources/split-characters';
 import { codeOf, ioError } from '../failure';
 import { ignoreClosedPipe, writeAll } from './output';
 
@@ -32,7 +33,11 @@ export async function pourFixture(
   };
   // A device such as /dev/null takes a chunk in less time than it takes to hand it to a thread.
   const write = fstatSync(target.fd).isCharacterDevice() ? writeInTurns : writeWhileMaking;
-  await write(data[RECIPE].open(0, {}), target, written).catch(ignoreClosedPipe);
+  const { splitsCharacters, size } = data[RECIPE];
+  const cursor = data[RECIPE].open(0, {});
+  await write(splitsCharacters ? splittingCharacters(cursor, size) : cursor, target, written).catch(
+    ignoreClosedPipe,
+  );
 }
 
 async function writeInTurns(
