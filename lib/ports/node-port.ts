@@ -157,7 +157,7 @@ export function openNodeStage(
  * promise only to emit the error, and the rest, such as `through`, nothing at all.
  */
 export function destroyAndWatch(stream: NodeStream, error: Error | undefined): Promise<Reaction> {
-  const state = stream._readableState;
+  const state = stream._readableState ?? stream._writableState;
   const owesClose = state?.emitClose ?? (state !== undefined && 'error' in state);
   const owesAnswer = stream.destroy && !stream.destroyed && (owesClose || (state && error));
   let hasFailed = false;

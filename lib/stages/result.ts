@@ -69,10 +69,8 @@ export class ResultPort implements OutputPort {
     this.#port = openReadable(context.readResult?.(readable) ?? readable, name, {
       data: (chunk) => listener.data(chunk),
       fail: (error) => listener.fail(error),
-      end() {
-        listener.end();
-        listener.done();
-      },
+      end: () => listener.end(),
+      done: () => listener.done(),
     });
     if (!this.#isPaused) this.#port.resume();
   }
