@@ -43,6 +43,8 @@ const { feed, path, run, shell, start, terminal } = workplace({
   'quits.js': onEmptyChunk('process.exit(0);'),
   'faults.js': onEmptyChunk("process.kill(process.pid, 'SIGKILL');"),
   'freezes.js': onEmptyChunk('setImmediate(async () => { for (;;) await 0; });'),
+  'dies-early.js': `${STREAM} module.exports = () => new Transform({
+    transform: (chunk, _, done) => (chunk.length === 1 ? process.exit(0) : done(null, chunk)) });`,
   'lingers.js': `require('fs').writeFileSync('new', String(process.pid));
     require('fs').renameSync('new', 'pid');
     for (;;);`,
@@ -155,6 +157,12 @@ t.test('a run that ends or freezes the process fails, and replays', async (t) =>
     const again = await verdict(file, '--input=sample', '--replay', replay);
     t.match(again, { code: 1, failures: [{ replay, message }] });
   }
+});
+
+t.test('a crash in a run that only measures the code replays too', async (t) => {
+  const { failures } = await verdict('dies-early.js', '--input=pair');
+  const again = await verdict('dies-early.js', '--input=pair', '--replay', failures[0].replay);
+  t.match(again, { code: 1, failures: [{ message: 'exited with code 0' }] });
 });
 
 t.test('a frozen module does not outlive the command', onLinux, async (t) => {

@@ -24,7 +24,10 @@ function finds({ versions, make, check, call = checkTransform, options, shown, i
     const broken = await factoryOf(versions[0]);
     const [failure] = await failuresOf(call(broken, { ...options, only: check }));
     // A race may also be lost in the plain run.
-    t.match(failure, { check: isRace ? new RegExp(`${check}|baseline`) : check, message: shown ?? /./ });
+    t.match(failure, {
+      check: isRace ? new RegExp(`${check}|baseline`) : check,
+      message: shown ?? /./,
+    });
     if (!isRace) {
       const again = await failuresOf(call(broken, { ...options, replay: failure.replay }));
       t.match(again, [{ check, replay: failure.replay }], 'and replays it');

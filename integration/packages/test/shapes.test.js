@@ -24,7 +24,9 @@ finds({
 finds({
   versions: ['readable-web-to-node-stream-4.0.0', 'readable-web-to-node-stream-5.0.0'],
   make: ({ ReadableWebToNodeStream }) =>
-    stage.fromFunction((web) => new ReadableWebToNodeStream(web, { propagateDestroy: true }), { takes: 'web' }),
+    stage.fromFunction((web) => new ReadableWebToNodeStream(web, { propagateDestroy: true }), {
+      takes: 'web',
+    }),
   options: { input },
   check: 'release',
 });
@@ -68,7 +70,12 @@ t.test('correct packages pass in each shape', async (t) => {
   const { getStreamAsBuffer } = await import('get-stream');
   const consume = () => stage.fromFunction((source) => getStreamAsBuffer(source));
   await t.resolves(checkTransform(consume, { input, expected: input }));
-  const rows = [['a', 'é'], ['b', '"c"']];
+  const rows = [
+    ['a', 'é'],
+    ['b', '"c"'],
+  ];
   const expected = 'a,é\nb,"""c"""\n';
-  await t.resolves(checkTransform(() => require('csv-stringify').stringify(), { input: rows, expected }));
+  await t.resolves(
+    checkTransform(() => require('csv-stringify').stringify(), { input: rows, expected }),
+  );
 });

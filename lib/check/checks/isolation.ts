@@ -11,7 +11,8 @@ const CROWD = 50;
 /** Code that waits for I/O or a timer can race, and a race may lose only one run in a thousand. */
 const ROUNDS = { synchronous: 1, waiting: 20 };
 const MAX_ROUNDS = 1000;
-const RACE = 'a race that shows only under load, such as a read that overtakes a write, or a pool that instances share';
+const RACE =
+  'a race that shows only under load, such as a read that overtakes a write, or a pool that instances share';
 const SHARED_STATE =
   'state lives in the module, on the prototype or in shared options, such as a buffer, a decoder or a /g regular expression. Give each instance its own';
 
@@ -57,7 +58,10 @@ function* allPlans(subject: Subject): Iterable<Plan> {
 
 function crowdPlans(subject: Subject): Plan[] {
   const { sample, facts } = subject;
-  const isSpared = sample.focus || sample.name === 'binary' || facts.stages.some(({ shape }) => shape === 'command');
+  const isSpared =
+    sample.focus ||
+    sample.name === 'binary' ||
+    facts.stages.some(({ shape }) => shape === 'command');
   const count = facts.slowness > 1 ? ROUNDS.waiting : ROUNDS.synchronous;
   return someChunkings(subject)
     .slice(0, isSpared ? 0 : 3)

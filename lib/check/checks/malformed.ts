@@ -12,7 +12,9 @@ const UNITS = { start: 1200, inside: 1500 };
 const LEAST_RUNS = 16;
 
 /** Bytes that mean something in many formats, or in none. */
-const STRAY = [0xff, 0x00, 0x0a, 0x22, 0x5c, 0x80, 0x7b, 0x3c, 0x26, 0x2c, 0x0d, 0x5b, 0x3a, 0x25, 0x2d, 0x7f];
+const STRAY = [
+  0xff, 0x00, 0x0a, 0x22, 0x5c, 0x80, 0x7b, 0x3c, 0x26, 0x2c, 0x0d, 0x5b, 0x3a, 0x25, 0x2d, 0x7f,
+];
 
 export const malformed: Check<'malformed'> = {
   name: 'malformed',
@@ -28,14 +30,17 @@ export const malformed: Check<'malformed'> = {
 
   async attempt(plan, subject) {
     const { trouble, output } = await subject.play(plan, { dueSize: undefined });
-    if (output.isOverLimit) return passWithNote('one damaged input gave more output than the checker holds');
+    if (output.isOverLimit)
+      return passWithNote('one damaged input gave more output than the checker holds');
     return trouble && !isOwnError(trouble) ? trouble : undefined;
   },
 };
 
 function isOwnError({ kind, cause, problem }: Finding): boolean {
   const { code } = Object(cause) as { code?: unknown };
-  return kind === 'error' && code !== 'ERR_STREAM_PUSH_AFTER_EOF' && !problem.endsWith('after its end');
+  return (
+    kind === 'error' && code !== 'ERR_STREAM_PUSH_AFTER_EOF' && !problem.endsWith('after its end')
+  );
 }
 
 function* allPlans(subject: Subject, search: Search): Iterable<Plan> {
@@ -49,7 +54,10 @@ function* allPlans(subject: Subject, search: Search): Iterable<Plan> {
   }
   yield* subject.afford(UNITS.inside, plansOf(damageInside(subject)), LEAST_RUNS);
   if (subject.isLong) return;
-  const isWhole = yield* subject.afford(UNITS.start / sample.share, plansOf(damageAtStart(subject)));
+  const isWhole = yield* subject.afford(
+    UNITS.start / sample.share,
+    plansOf(damageAtStart(subject)),
+  );
   if (!isWhole) search.note('the budget did not pay for every byte value at the start');
   // A derived input may be refused, but it too must not crash or hang.
   const known = sample.origin?.edits.length ?? 0;
@@ -70,11 +78,20 @@ function* damageAtStart({ length }: Subject): Iterable<Edit[]> {
 /** Each round gives every place another damage, so that a short budget still meets every sort. */
 function* damageInside(subject: Subject): Iterable<Edit[]> {
   const { input } = subject.sample;
-  const places = [...new Set([input.length - 1, ...subject.choices().shuffled(subject.singleCuts(UNITS.inside)), 0])];
+  const places = [
+    ...new Set([
+      input.length - 1,
+      ...subject.choices().shuffled(subject.singleCuts(UNITS.inside)),
+      0,
+    ]),
+  ];
   const damages = [
     (at: number): Edit[] => [{ kind: 'drop', at, length: 1 }],
     (at: number) => put('overwrite', at, (input[at] + 1) & 0xff),
-    ...STRAY.flatMap((byte) => [(at: number) => put('overwrite', at, byte), (at: number) => put('insert', at, byte)]),
+    ...STRAY.flatMap((byte) => [
+      (at: number) => put('overwrite', at, byte),
+      (at: number) => put('insert', at, byte),
+    ]),
   ];
   const orders = [damages.slice(0, 4), damages.slice(4)];
   for (const sorts of input.length > 0 ? orders : []) {

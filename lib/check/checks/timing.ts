@@ -31,14 +31,17 @@ export const timing: Check<'timing'> = {
     yield* subject.afford(UNITS.reentrant, reentrantPlans(subject), 32);
   },
 
-  describe: ({ variant }) => (variant ? ["writes, pauses and resumes from inside the stream's own events"] : []),
+  describe: ({ variant }) =>
+    variant ? ["writes, pauses and resumes from inside the stream's own events"] : [],
 
   // Unlike the other checks' controls, this one is just one more timing, and may be the wrong one.
   async attempt(plan, subject) {
     const control = await playControl(subject, plainly(plan));
     const { session } = subject;
     const run = await session.newRun(control.trouble ? session.briefTimeout : session.timeout);
-    const outcome = await (plan.variant ? playReentrantly(plan, subject, run) : subject.play(plan, {}, run));
+    const outcome = await (plan.variant
+      ? playReentrantly(plan, subject, run)
+      : subject.play(plan, {}, run));
     const other = 'with the same chunks an immediate apart';
     if (!control.trouble) {
       if (outcome.trouble) return outcome.trouble;
@@ -61,6 +64,8 @@ function* allPlans(subject: Subject, failed: readonly Plan[]): Iterable<Plan> {
   for (const sizes of new Set([one, halves, ...suspects, ...finer])) {
     for (const [writer, end] of QUICK) yield { sizes, writer, end };
     if (sizes.length <= MAX_TIMED_CHUNKS) yield { sizes, writer: 'timer', end: 'timer' };
+    // Long waits find nothing in a small change of the input that they did not find in the input.
+    if (subject.sample.focus) continue;
     if (sizes === one) yield { sizes, end: 'idle' };
     if (sizes === halves || (suspects.includes(sizes) && sizes.length <= 4)) {
       yield { sizes, writer: 'idle', end: 'idle' };

@@ -6,7 +6,7 @@ import { adapterOf, type StageContext, type StageParts } from '../../ports/stage
 import { errorFinding, escapeFinding, type Finding } from '../model/finding';
 import { sizeOf } from '../model/output';
 import { Run } from './run';
-import { guardAgainstSpins } from './spin-guard';
+import { SpinGuard } from './spin-guard';
 import { watchAfterEnd } from './stage-state';
 
 const THROWN = 'Pass the error to the callback, or to destroy(), instead of throwing it';
@@ -52,6 +52,7 @@ export class StageRun extends Run {
     threw: (error) => this.finish({ ...escapeFinding(error), advice: THROWN }),
   });
   #observer: Observer = {};
+  #guard: SpinGuard | undefined;
   #chunksWritten = 0;
   #sizeWritten = 0;
   #events = 0;
@@ -106,6 +107,7 @@ export class StageRun extends Run {
   write(chunk: unknown): void {
     this.#events++;
     this.#chunksWritten++;
+    this.#guard?.noteInput();
     this.#sizeWritten += sizeOf(chunk);
     this.chain.write(chunk);
   }
@@ -113,6 +115,11 @@ export class StageRun extends Run {
   end(): void {
     this.#events++;
     this.chain.end();
+  }
+
+  /** For a write or the end that starts a turn. If spins are stopped, it gives a promise to wait for. */
+  step(step: () => void): Promise<void> | void {
+    return this.#guard ? this.#guard.step(step) : step();
   }
 
   drained(): Promise<void> {
@@ -154,7 +161,7 @@ export class StageRun extends Run {
 
   #openStages(): void {
     const observer = this.#observer;
-    const guard = observer.stopsSpins ? guardAgainstSpins(this) : undefined;
+    if (observer.stopsSpins) this.#guard = new SpinGuard(this);
     for (const [index, stage] of this.stages.entries()) {
       const name = this.stages.length === 1 ? 'the stage' : this.nameOf(index);
       if (index >= (observer.upTo ?? Infinity)) {
@@ -171,7 +178,7 @@ export class StageRun extends Run {
       };
       const open: OpenPort = (listener) => {
         const port = openStage(stage, name, listener, context);
-        return guard?.(port, stage) ?? port;
+        return this.#guard?.guardStage(port, stage) ?? port;
       };
       this.chain.add((listener) => observer.open?.(open, listener, index) ?? open(listener));
     }

@@ -41,5 +41,8 @@ function weigh(value: unknown, depth = 0): number {
   if (typeof value !== 'object' || value === null || depth > MAX_DEPTH) return 0;
   if (isBytes(value)) return OVERHEAD.bytes;
   const fields: unknown[] = Object.values(value);
-  return fields.reduce((sum: number, field) => sum + OVERHEAD.field + weigh(field, depth + 1), OVERHEAD.value);
+  return fields.reduce(
+    (sum: number, field) => sum + OVERHEAD.field + weigh(field, depth + 1),
+    OVERHEAD.value,
+  );
 }

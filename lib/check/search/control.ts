@@ -87,6 +87,8 @@ export function someChunkings(subject: Subject): (readonly number[])[] {
     .aimedCuts()
     .slice(0, 8)
     .sort((a, b) => a - b);
+  // A derived input differs from its origin only near these cuts.
+  if (sample.focus) return [whole(length), sizesFrom(aimed, length)];
   const chunkings = [
     whole(length),
     evenParts(2, length),

@@ -2,11 +2,15 @@
 // name, and nothing of the subject.
 import { now } from '#platform/timers';
 import { type Finding, isFinding } from '../model/finding';
+import type { Plan } from '../model/plan';
 import type { Session } from '../running/session';
 import type { AnyCheck, Failing } from './check';
 
 /** Stops a check whose runs are far slower than the probe foretold. */
 const CHECK_MS = 20_000;
+
+/** Stands for the runs that are made to learn something, so that a crash in one can be replayed. */
+export const TRIALS: Plan = { sizes: [], variant: 'trials' };
 
 export interface Tally<Subject> {
   runs: number;
@@ -55,7 +59,7 @@ export class Loop<Subject> {
     const failed = this.failings.filter((one) => one.subject === subject).map(({ plan }) => plan);
     const note = (text: string): void => void tally.notes.add(text);
     tally.wasTried = true;
-    this.workFor({ check, subject, plan: { sizes: [] } }, { isTrial: true });
+    this.workFor({ check, subject, plan: TRIALS }, { isTrial: true });
     const plans = await check.plans(subject, { failed, note });
     if (typeof plans === 'string') return void (tally.reason ??= plans);
     for await (const plan of plans) {

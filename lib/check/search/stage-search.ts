@@ -6,7 +6,7 @@ import { hasOnlyCuts, type Plan } from '../model/plan';
 import type { Sample } from '../model/sample';
 import { refuseTooLong } from './capacity';
 import type { Failing } from './check';
-import type { Loop } from './loop';
+import { type Loop, TRIALS } from './loop';
 import { learn, learnDerived, probe, repeatPlainRun } from './plain-runs';
 import { inRunningOrder, isByDefault, reasonToLeaveOut } from './selection';
 import { shrinkCuts } from './shrink-cuts';
@@ -61,12 +61,19 @@ export class StageSearch {
     const canRun = subject.facts.plain || (subject.isRefused && check.takesRefusedInput);
     const reason = whyUnfit(check, subject);
     if (reason) loop.tallyOf(check).reason = reason;
+    else if (plan.variant === TRIALS.variant) await this.#replayTrials(check, subject);
     else if (canRun || check === this.#first) {
       const finding = await loop.attempt({ check, subject, plan });
       if (finding) loop.fail({ check, subject, plan, finding });
     }
     if (loop.failings.length === 0) this.#blameFirst(root);
     await loop.settle();
+  }
+
+  async #replayTrials(check: Check, subject: Subject): Promise<void> {
+    const probed = subject.facts.plain ? await this.#trial(subject, probe) : undefined;
+    const failing = probed && (await this.loop.search(check, probed));
+    if (failing) this.loop.fail(failing);
   }
 
   async #establish(unknown: Subject): Promise<Subject> {
@@ -95,7 +102,7 @@ export class StageSearch {
 
   /** For runs that are made to learn something, and whose failure is no finding. */
   #trial<T>(subject: Subject, work: (subject: Subject) => Promise<T>): Promise<T> {
-    this.loop.workFor({ check: this.#first, subject, plan: subject.plainPlan }, { isTrial: true });
+    this.loop.workFor({ check: this.#first, subject, plan: TRIALS }, { isTrial: true });
     return work(subject);
   }
 

@@ -5,7 +5,7 @@ import { applyEdits, editValues } from '../inputs/edits';
 import type { Comparison } from '../model/comparison';
 import type { Finding } from '../model/finding';
 import { type Content, type Output, sizeOf } from '../model/output';
-import { lengthOf, type Plan } from '../model/plan';
+import { hasOnlyCuts, lengthOf, type Plan } from '../model/plan';
 import { lengthOfSample, type Sample } from '../model/sample';
 import type { Settings } from '../model/settings';
 import type { StageFacts } from '../model/stage-facts';
@@ -165,9 +165,7 @@ export class Subject {
     };
     return {
       context: (index) => (index === 0 ? first : {}),
-      // Only for input that the caller has never tried.
-      stopsSpins:
-        !!plan.edits || (this.settings.thorough && !this.facts.plain && !this.facts.fault),
+      stopsSpins: this.#isGuarded(plan),
     };
   }
 
@@ -198,6 +196,16 @@ export class Subject {
   /** `name` completes "the output differs from". */
   compare(due: Output, output: Output, name: string): Finding | undefined {
     return this.facts.comparison?.between(due, output, name);
+  }
+
+  /** A guard against spins costs time on each write, so it goes to the runs that meet a spin first. */
+  #isGuarded(plan: Plan): boolean {
+    const { thorough, replayed } = this.settings;
+    const { length } = plan.sizes;
+    if (plan.edits || (replayed && this.length <= SHORT_INPUT)) return true;
+    if (!thorough || !hasOnlyCuts(plan)) return false;
+    const isUnprobed = this.facts.probeMs === 0;
+    return isUnprobed || length <= 2 || (length === this.length && length <= SHORT_INPUT);
   }
 
   get #plainName(): string {

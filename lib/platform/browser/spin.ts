@@ -2,3 +2,5 @@
 export function stoppable<T>(_ms: number, work: () => T): { value: T } | undefined {
   return { value: work() };
 }
+
+export function runQueuedJobs(): void {}

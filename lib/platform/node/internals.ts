@@ -1,5 +1,5 @@
 // The runtime's private parts. Where one is missing, the answer is the one that blames nobody.
-import { realProcess } from './runtime';
+import { isNode, realProcess } from './runtime';
 
 /** The method of `process` that the runtime calls with each uncaught error, before any listener. */
 export const FATAL_HANDLER = '_fatalException';
@@ -27,6 +27,12 @@ export function recoverFrom(error: unknown): void {
     if (emit) Reflect.defineProperty(realProcess, 'emit', emit);
     else Reflect.deleteProperty(realProcess, 'emit');
   }
+}
+
+/** Runs the ticks and promise jobs that are queued, now. From inside a promise job, only the ticks. */
+export function runQueuedJobs(): void {
+  const run: unknown = Reflect.get(realProcess, '_tickCallback');
+  if (isNode && typeof run === 'function') run.call(realProcess);
 }
 
 export function isPendingTimer(timer: NodeJS.Timeout): boolean {

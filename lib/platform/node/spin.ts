@@ -3,6 +3,8 @@ import { AsyncResource, executionAsyncId } from 'node:async_hooks';
 import { type Context, createContext, Script } from 'node:vm';
 import { recoverFrom } from './internals';
 
+export { runQueuedJobs } from './internals';
+
 const MAX_TIMEOUT = 2 ** 31 - 1;
 
 let caller: { script: Script; context: Context } | undefined;
@@ -25,7 +27,7 @@ export function stoppable<T>(ms: number, work: () => T): { value: T } | undefine
         outcome = { error };
       }
     });
-    if (stop && executionAsyncId() !== scopeId) recoverFrom(stop);
+    if (executionAsyncId() !== scopeId) recoverFrom(stop ?? new Error('a job threw'));
   });
   scope.emitDestroy();
   if (outcome && 'error' in outcome) throw outcome.error;

@@ -21,7 +21,12 @@ export function aimOf({ stage = 1 }: Plan): number {
 }
 
 /** `feed` is called once the stage at `index` would have had all its input. */
-export function gateBefore(run: StageRun, index: number, feed: Feed, onDrain = ignore): PlayOptions {
+export function gateBefore(
+  run: StageRun,
+  index: number,
+  feed: Feed,
+  onDrain = ignore,
+): PlayOptions {
   const held: unknown[] = [];
   let writes = 0;
   let isBlocked = false;

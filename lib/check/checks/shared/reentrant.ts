@@ -16,15 +16,30 @@ const MOST_CHUNKS = 32;
 
 type Act = 'write' | 'pause' | 'resume';
 
-const ACTS: readonly Act[][] = [[], ['write'], ['write'], ['pause'], ['pause'], ['write', 'pause'], ['pause', 'write'], ['pause', 'resume'], ['pause', 'write', 'resume']];
+const ACTS: readonly Act[][] = [
+  [],
+  ['write'],
+  ['write'],
+  ['pause'],
+  ['pause'],
+  ['write', 'pause'],
+  ['pause', 'write'],
+  ['pause', 'resume'],
+  ['pause', 'write', 'resume'],
+];
 
 export function* reentrantPlans(subject: Subject): Iterable<Plan> {
   const { length, sample, plainPlan } = subject;
-  const others = someChunkings(subject).filter((sizes) => sizes.length > 2 && sizes.length <= MOST_CHUNKS);
-  const chunkings = sample.values ? [plainPlan.sizes] : [evenParts(PARTS, length), ...others.slice(0, 2)];
+  const others = someChunkings(subject).filter(
+    (sizes) => sizes.length > 2 && sizes.length <= MOST_CHUNKS,
+  );
+  const chunkings = sample.values
+    ? [plainPlan.sizes]
+    : [evenParts(PARTS, length), ...others.slice(0, 2)];
   // Plans that share a control come one after another.
   for (const [index, sizes] of chunkings.entries()) {
-    for (const count of range(1, index === 0 ? SEEDS : SEEDS / 4)) yield { sizes, variant: 'reentrant', count };
+    for (const count of range(1, index === 0 ? SEEDS : SEEDS / 4))
+      yield { sizes, variant: 'reentrant', count };
   }
 }
 
@@ -34,7 +49,8 @@ export function playReentrantly(plan: Plan, subject: Subject, run: StageRun): Pr
   let heard = 0;
   const onEvent = (): void => {
     // A bound, since each resume() may bring the next event at once.
-    if (acts && ++heard <= 4 * MOST_CHUNKS) for (const act of ACTS[choices.integer(0, ACTS.length - 1)]) acts[act]();
+    if (acts && ++heard <= 4 * MOST_CHUNKS)
+      for (const act of ACTS[choices.integer(0, ACTS.length - 1)]) acts[act]();
   };
 
   const gate = gateBefore(
