@@ -1,0 +1,121 @@
+// What a failure shows, in the forms that the rules for its cause look at.
+import { Buffer } from '#stream';
+import { tagOf } from '../../../platform/tag';
+import { toBuffer } from '../../../sources/bytes';
+import { findDifference } from '../../model/difference';
+import type { Content } from '../../model/output';
+import type { StageFacts } from '../../model/stage-facts';
+import type { Failing } from '../../search/check';
+import type { Subject } from '../../search/subject';
+
+const DEPTH = 8;
+/** A longer output is not searched for evidence. */
+const MAX_LENGTH = { bytes: 4 * 2 ** 20, values: 100_000 };
+
+export interface Sides {
+  readonly due: Content;
+  readonly actual: Content;
+}
+
+export interface Evidence extends Failing<Subject> {
+  readonly chunks: readonly Buffer[];
+  /** For a difference. Both are bytes, or both are values. */
+  readonly sides?: Sides;
+  /** The name, code and message of the stage's own error. */
+  readonly error: string;
+}
+
+/** Gives a cause and its cure, or nothing if the evidence is not plain. */
+export type Rule = (evidence: Evidence) => string | false | undefined;
+
+/** The way in which a stage is written, as far as advice depends on it. */
+export type Style = 'node' | 'web' | 'generator' | 'function' | 'parser' | 'sink' | 'program';
+
+export function evidenceOf(failing: Failing<Subject>, chunks: readonly Buffer[]): Evidence {
+  const { kind, cause, sides } = failing.finding;
+  const { name, code, message, stderr } = Object(cause) as Record<string, unknown>;
+  const words = [name, code, message, stderr].filter((word) => typeof word === 'string');
+  const [due, actual] = [sides?.due, sides?.actual];
+  const fit = (isKind: (side: unknown) => boolean, most: number): boolean =>
+    [due, actual].every((side) => isKind(side) && (side as Content).length <= most);
+  const areAlike =
+    fit((side) => Buffer.isBuffer(side), MAX_LENGTH.bytes) || fit(Array.isArray, MAX_LENGTH.values);
+  return {
+    ...failing,
+    chunks,
+    sides: areAlike ? (sides as Sides) : undefined,
+    error: kind === 'difference' ? '' : words.join(' '),
+  };
+}
+
+/** The cause, and the cure for each style among the stages that may be at fault. */
+export function withCure(
+  { subject, plan }: Evidence,
+  cause: string,
+  cures: Partial<Record<Style, string>>,
+): string {
+  const { stages } = subject.facts;
+  const suspects = plan.stage ? stages.slice(plan.stage - 1, plan.stage) : stages;
+  const fitting = suspects.flatMap((stage) => (stage.takesOnlyText ? [] : cures[styleOf(stage)]));
+  const told = [...new Set(fitting)].filter((cure) => cure !== undefined);
+  if (told.length === 0) return cause;
+  const text = told.join('; or ');
+  return `${cause}. ${text[0].toUpperCase()}${text.slice(1)}`;
+}
+
+function styleOf({ shape, make }: StageFacts): Style {
+  if (shape === 'command') return 'program';
+  if (shape === 'parser') return 'parser';
+  if (make === 'web') return shape === 'duplex' ? 'web' : 'generator';
+  if (shape === 'function' || shape === 'sink') return shape;
+  return shape === 'duplex' && make === 'node' ? 'node' : 'generator';
+}
+
+/** All the text in an output, with a Latin-1 character for each of its bytes. */
+export function textOf(value: unknown, depth = 0): string {
+  const bytes = toBuffer(value);
+  if (bytes) return bytes.toString('latin1');
+  if (typeof value !== 'object' || value === null || depth > DEPTH) return '';
+  return Object.values(value)
+    .map((field) => textOf(field, depth + 1))
+    .join('');
+}
+
+/** Whether the sides are equal once each text in them, as `textOf` gives it, has been changed. */
+export function agreeAfter({ due, actual }: Sides, change: (text: string) => string): boolean {
+  const changed = (value: unknown, depth: number): unknown => {
+    if (toBuffer(value)) return `${typeof value} ${change(textOf(value))}`;
+    if (depth > DEPTH) return value;
+    if (Array.isArray(value)) return value.map((item) => changed(item, depth + 1));
+    if (tagOf(value) !== 'Object') return value;
+    const fields = Object.entries(value as object);
+    return [
+      (value as object).constructor,
+      fields.map(([key, field]) => [change(textOf(key)), changed(field, depth + 1)]),
+    ];
+  };
+  return areEqual([changed(due, 0)], [changed(actual, 0)]);
+}
+
+export function areEqual(one: Content, other: Content): boolean {
+  if (Buffer.isBuffer(one) && Buffer.isBuffer(other)) return one.equals(other);
+  return one.length === other.length && !findDifference(one, other, '');
+}
+
+/** Whether the output is right as far as it goes, and stops too soon. */
+export function lacksTail(sides: Sides | undefined): boolean {
+  if (!sides) return false;
+  const { due, actual } = sides;
+  return actual.length < due.length && areEqual(due.slice(0, actual.length), actual);
+}
+
+export function countIn(text: string, part: string): number {
+  return text.split(part).length - 1;
+}
+
+export const REPLACEMENT = '\xef\xbf\xbd';
+
+/** Whether the output holds `part` more often than it should. */
+export function hasExtra(sides: Sides | undefined, part: string): boolean {
+  return !!sides && countIn(textOf(sides.actual), part) > countIn(textOf(sides.due), part);
+}

@@ -1,0 +1,129 @@
+// What the pace of the writer or the reader, an empty chunk or a hang shows.
+import { Buffer } from '#stream';
+import { brief } from '../../../mismatch/value-difference';
+import { areEqual, type Evidence, lacksTail, type Rule, type Sides, withCure } from './evidence';
+
+const SKIP_EMPTY = 'Pass over a chunk whose length is 0';
+
+function isReordered(sides: Sides | undefined): boolean {
+  if (!sides || sides.due.length !== sides.actual.length) return false;
+  const [due, actual] = [sides.due, sides.actual].map((side) =>
+    Buffer.isBuffer(side) ? Buffer.from(side).sort() : side.map((value) => brief(value)),
+  );
+  if (Buffer.isBuffer(due)) return areEqual(due, actual);
+  // Values that look alike in brief may differ further in.
+  return !areEqual(due, actual) && areEqual(due.sort(), actual.sort());
+}
+
+/** Whether all that came is right and in order, and some is missing. */
+function hasGaps(sides: Sides | undefined): boolean {
+  if (!sides || sides.actual.length >= sides.due.length) return false;
+  const { due, actual } = sides;
+  let found = 0;
+  for (const item of due) {
+    if (found === actual.length) break;
+    const next = actual[found];
+    if (item === next || (typeof item === 'object' && areEqual([item], [next]))) found++;
+  }
+  return found === actual.length;
+}
+
+function isHang({ finding }: Evidence): boolean {
+  return finding.kind === 'stuck' && finding.problem.includes('it hangs');
+}
+
+const outOfOrder: Rule = (evidence) =>
+  evidence.check.name === 'timing' &&
+  isReordered(evidence.sides) &&
+  withCure(evidence, 'all the output came, in another order: work on two chunks overlaps', {
+    node: 'call back only when a chunk is done',
+    sink: 'call back only when a chunk is done',
+    web: 'let transform() return the promise of its work',
+    parser: 'let write() return the promise of its work',
+    generator: 'await the work on each chunk before the next is read',
+    function: 'await the work on each chunk before the next is read',
+  });
+
+const endsEarly: Rule = (evidence) => {
+  const { check, plan, sides, error } = evidence;
+  const isRushed = plan.end === 'tick' || plan.end === 'microtask';
+  const isCutOff = (isRushed && lacksTail(sides)) || /PUSH_AFTER_EOF/.test(error);
+  return (
+    check.name === 'timing' &&
+    isCutOff &&
+    withCure(evidence, 'the output ends while work on the last chunk is still under way', {
+      node: 'wait for that work in flush()',
+      web: 'let flush() return a promise that waits for it',
+      parser: 'let end() return a promise that waits for it',
+      sink: 'wait for that work in final()',
+      generator: 'wait for that work before ending',
+      function: 'wait for that work before ending',
+    })
+  );
+};
+
+const readerLosesOut: Rule = (evidence) => {
+  const { plan, sides, error } = evidence;
+  if (!plan.reader) return false;
+  if (isHang(evidence)) {
+    return withCure(evidence, 'it stops for a reader that is behind, and never goes on', {
+      node: 'start again in _read()',
+      web: 'start again in pull()',
+    });
+  }
+  if (/PREMATURE_CLOSE/.test(error))
+    return 'it is destroyed while output is still unread. Let it end, and close by itself';
+  return (
+    hasGaps(sides) &&
+    withCure(evidence, 'output is dropped while the reader is behind', {
+      node: 'a false from push() only asks for a pause: keep the rest for the next _read()',
+      web: 'a desiredSize of 0 only asks for a pause: keep the rest for the next pull()',
+    })
+  );
+};
+
+const tripsOnEmptyChunk: Rule = (evidence) => {
+  const { check, chunks, sides, finding } = evidence;
+  if (check.name !== 'empty-chunks') return false;
+  if (isHang(evidence))
+    return withCure(evidence, 'an empty chunk is never answered', {
+      node: 'call back for it too',
+      sink: 'call back for it too',
+    });
+  const empty = chunks.findIndex(({ length }) => length === 0);
+  const [before, after] = [chunks[empty - 1], chunks.slice(empty).find(({ length }) => length)];
+  if (before?.at(-1) === 13 && after?.[0] === 10)
+    return `an empty chunk between CR and LF makes it forget the CR. ${SKIP_EMPTY}`;
+  const stopsThere = lacksTail(sides) && (empty > 0 || sides?.actual.length === 0);
+  if (after && stopsThere)
+    return `an empty chunk is taken for the end of the input. ${SKIP_EMPTY}`;
+  const isOutOfBounds = /OUT_OF_BOUNDS|OUT_OF_RANGE|RangeError|of undefined/.test(evidence.error);
+  return (
+    finding.kind !== 'difference' &&
+    isOutOfBounds &&
+    `it reads a byte of a chunk that has none. ${SKIP_EMPTY}`
+  );
+};
+
+const hangs: Rule = (evidence) => {
+  const { check, finding, subject } = evidence;
+  if (!isHang(evidence)) return false;
+  if (check.name === 'chunking' || check.name === 'inner-chunking') {
+    return withCure(evidence, 'it ends with other cuts, so one of these chunks is never answered', {
+      node: 'call back on every path, also for a chunk that completes no record',
+      sink: 'call back on every path, also for a chunk that completes no record',
+      web: 'let transform() settle, also for a chunk that completes no record',
+    });
+  }
+  const isUnended = check.when === 'first' && /and end\(\), .* never ended/.test(finding.problem);
+  if (!isUnended || subject.facts.stages.length > 1) return false;
+  return withCure(evidence, 'it has had all its input, and is still waiting', {
+    node: 'see that transform() and flush() call back, and that a Duplex pushes null',
+    sink: 'see that write() and final() call back',
+    web: 'see that the promises of transform() and flush() settle, and that the readable is closed',
+    parser: 'see that the promises of write() and end() settle',
+    program: 'see that the program exits at the end of its input',
+  });
+};
+
+export const PACE_RULES = [outOfOrder, endsEarly, readerLosesOut, tripsOnEmptyChunk, hangs];
