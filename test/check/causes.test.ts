@@ -11,8 +11,7 @@ async function causeOf(make, options, call = checkTransform) {
 }
 
 /** Maps each chunk by itself. */
-const each = (map) =>
-  transforms({ transform: (chunk, _, done) => done(null, map(chunk)) });
+const each = (map) => transforms({ transform: (chunk, _, done) => done(null, map(chunk)) });
 const webEach = (map) => () =>
   new TransformStream({ transform: (chunk, output) => output.enqueue(map(Buffer.from(chunk))) });
 /** A parser that emits what `split` makes of each piece of text. */
@@ -75,7 +74,12 @@ t.test('a program gets no JavaScript', async (t) => {
 t.test('names what the cut lies inside', async (t) => {
   const text = (map) => each((chunk) => map(chunk.toString('latin1')));
   const inEvents = splitter('\n\n', (event) => ({ size: event.length }));
-  const json = pieces((part) => part.split('\n').filter(Boolean).map((line) => JSON.parse(line)));
+  const json = pieces((part) =>
+    part
+      .split('\n')
+      .filter(Boolean)
+      .map((line) => JSON.parse(line)),
+  );
   for (const [make, input, cause, options] of [
     [webEach((chunk) => String(chunk).replaceAll('\r\n', '\n')), 'a\r\nb', /inside a CRLF/],
     [splitter(/\r\n|\r|\n/), 'a\r\nb', /inside a CRLF/, { records: true }],
@@ -102,7 +106,11 @@ t.test('also on a link, with the cure for the stage behind it', async (t) => {
   const decode = each((chunk) => Buffer.from(String(chunk), 'hex'));
   const hex = () => [each((chunk) => chunk.toString('hex'))(), decode()];
   t.match(await causeOf(hex, options, checkRoundTrip), /group of 2 hex digits/);
-  const cause = await causeOf(() => [new PassThrough(), webEach(String)()], options, checkRoundTrip);
+  const cause = await causeOf(
+    () => [new PassThrough(), webEach(String)()],
+    options,
+    checkRoundTrip,
+  );
   t.match(cause, /inside a character.*TextDecoder/);
   t.notMatch(cause, /StringDecoder/);
 });

@@ -1,4 +1,5 @@
 import type { Buffer } from '#stream';
+import { showOnce } from '../../mismatch/show-once';
 import { formatCount } from '../../options/show';
 import type { CheckName } from './names';
 
@@ -26,6 +27,8 @@ export interface CheckFailure {
   chunks?: Buffer[];
   /** Repeats exactly this run, as the `replay` option of the same call. */
   replay: string;
+  /** An ES module that shows the fault with Node's streams alone. It ends the message too. */
+  snippet?: string;
   /** The error that the code under test gave or threw, unchanged. */
   cause?: unknown;
 }
@@ -47,5 +50,6 @@ export class TransformCheckError extends Error {
     this.report = this.message;
     // Not enumerable, or a test runner would print the message over again as data.
     Object.defineProperties(this, { failures: { value: failures }, checks: { value: checks } });
+    showOnce(this);
   }
 }

@@ -19,6 +19,7 @@ import { layOut, type Row } from './layout';
 import type { CheckName } from './names';
 import { formatReplay } from './replay';
 import { sumOf } from './replay-parts';
+import { snippetOf } from './snippet';
 
 const SHOWN = 8;
 
@@ -59,9 +60,12 @@ export function toFailure(
     ['chunks', bytes && showChunks(bytes)],
     ['cuts at', bytes && listed(cutsFrom(bytes.map(({ length }) => length)), formatNumber, 'cut')],
   ];
+  const advice = likelyCause(failing, bytes);
+  const snippet = snippetOf(failing);
   return {
     check: check.name as CheckName,
-    message: layOut({ ...finding, advice: likelyCause(failing, bytes) }, rows, replay, alsoFails),
+    message: layOut({ ...finding, advice }, rows, replay, alsoFails, snippet),
+    snippet,
     chunks: bytes ?? (written?.map((value) => snapshot(value)) as Buffer[] | undefined),
     replay,
     cause: finding.cause,

@@ -2,16 +2,18 @@ import { quote } from '../../options/show';
 import type { Finding } from '../model/finding';
 
 const LABEL_WIDTH = 13;
+const SNIPPET_HEADING = "to see it with the platform's streams alone:";
 
 /** A row with no text is left out. */
 export type Row = readonly [label: string, text: string | false | undefined];
 
-/** The text of one failure: the finding, the rows that say which run it was, the cause and the replay. */
+/** The text of one failure: the finding, the rows that say which run it was, the cause, the replay and the snippet. */
 export function layOut(
   finding: Finding,
   rows: readonly Row[],
   replay: string,
   alsoFails: readonly string[],
+  snippet?: string,
 ): string {
   const all: Row[] = [
     ...rows,
@@ -20,5 +22,6 @@ export function layOut(
     ['replay', quote(replay)],
   ];
   const lines = all.flatMap(([label, text]) => (text ? label.padEnd(LABEL_WIDTH) + text : []));
-  return [finding.problem, ...(finding.detail?.split('\n') ?? []), ...lines].join('\n  ');
+  const code = snippet ? [SNIPPET_HEADING, ...snippet.split('\n').map((line) => `  ${line}`)] : [];
+  return [finding.problem, ...(finding.detail?.split('\n') ?? []), ...lines, ...code].join('\n  ');
 }

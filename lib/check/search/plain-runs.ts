@@ -30,10 +30,10 @@ export async function learn(unknown: Subject): Promise<Subject> {
 
 /** For an input that was made from the parent's: one run, and the parent's word for the rest. */
 export async function learnDerived(parent: Subject, sample: Sample): Promise<Subject> {
-  const { stages, comparison, slowness, stopsEarly, probeMs } = parent.facts;
+  const { stages, comparison, waits, slowness, stopsEarly, probeMs } = parent.facts;
   const unknown = parent
     .withSample(sample)
-    .knowing({ stages, comparison, slowness, stopsEarly, probeMs });
+    .knowing({ stages, comparison, waits, slowness, stopsEarly, probeMs });
   const { output, trouble } = await unknown.play(unknown.plainPlan, { stopsSpins: true });
   unknown.session.throwIfAborted();
   return unknown.knowing(trouble ? { fault: trouble } : { plain: output });
@@ -66,7 +66,7 @@ export async function probe(subject: Subject): Promise<Subject> {
     : { sizes: evenParts(PROBE_CHUNKS, subject.length) };
   const byClock = (timed: Plan, ms: number): number =>
     slownessByClock(timed, subject.costOf(timed), ms);
-  let learned = { probeMs: Infinity, slowness: 1, stopsEarly: false };
+  let learned = { probeMs: Infinity, slowness: 1, stopsEarly: false, waits: false };
   for (let tries = isProgram || subject.isLong ? 1 : PROBE_TRIES; tries > 0; tries--) {
     const start = now();
     const run = await subject.session.newRun();
@@ -80,7 +80,8 @@ export async function probe(subject: Subject): Promise<Subject> {
           byClock(plan, probeMs),
           byClock(plainPlan, Math.min(facts.plainMs, probeMs)),
         );
-    learned = { probeMs, slowness, stopsEarly: stoppedEarly && !trouble };
+    const waits = slownessByKind(run.sandbox.waits) > 1;
+    learned = { probeMs, slowness, stopsEarly: stoppedEarly && !trouble, waits };
     if (isStuck || probeMs > LONG_PROBE_MS) break;
   }
   return subject.knowing(learned);

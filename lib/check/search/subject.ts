@@ -25,6 +25,8 @@ export interface Facts {
   readonly stages: readonly StageFacts[];
   readonly isRepeatable: boolean;
   readonly stopsEarly: boolean;
+  /** Whether a stage was seen to wait for I/O or a timer. */
+  readonly waits?: boolean;
   /** What each budget is divided by. */
   readonly slowness: number;
   /** The time of the quickest plain run, and of the quickest in small chunks. */

@@ -44,13 +44,10 @@ export function* reentrantPlans(subject: Subject): Iterable<Plan> {
 }
 
 export function playReentrantly(plan: Plan, subject: Subject, run: StageRun): Promise<Outcome> {
-  const choices = seededChoices(plan.count);
+  const script = scriptOf(plan);
   let acts: Record<Act, () => void> | undefined;
-  let heard = 0;
   const onEvent = (): void => {
-    // A bound, since each resume() may bring the next event at once.
-    if (acts && ++heard <= 4 * MOST_CHUNKS)
-      for (const act of ACTS[choices.integer(0, ACTS.length - 1)]) acts[act]();
+    if (acts) for (const act of script.acts.shift() ?? []) acts[act]();
   };
 
   const gate = gateBefore(
@@ -67,7 +64,7 @@ export function playReentrantly(plan: Plan, subject: Subject, run: StageRun): Pr
         run.later(0, resume);
       };
       pause();
-      for (let left = choices.integer(0, MOST_WAITING); left > 0; left--) write();
+      for (let left = script.waiting; left > 0; left--) write();
       acts = { write, pause, resume };
       while (next < held.length && !run.isOver) {
         await run.sleep(0);
@@ -80,4 +77,13 @@ export function playReentrantly(plan: Plan, subject: Subject, run: StageRun): Pr
     onEvent,
   );
   return subject.play({ sizes: plan.sizes, writer: 'tick' }, { ...gate, onOutput: onEvent }, run);
+}
+
+/** How many chunks a plan writes before it reads, and what it then does in each event. */
+export function scriptOf({ count }: Plan): { waiting: number; acts: (readonly Act[])[] } {
+  const choices = seededChoices(count);
+  const waiting = choices.integer(0, MOST_WAITING);
+  // A bound, since each resume() may bring the next event at once.
+  const acts = range(1, 4 * MOST_CHUNKS).map(() => ACTS[choices.integer(0, ACTS.length - 1)]);
+  return { waiting, acts };
 }

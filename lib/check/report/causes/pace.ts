@@ -95,8 +95,7 @@ const tripsOnEmptyChunk: Rule = (evidence) => {
   if (before?.at(-1) === 13 && after?.[0] === 10)
     return `an empty chunk between CR and LF makes it forget the CR. ${SKIP_EMPTY}`;
   const stopsThere = lacksTail(sides) && (empty > 0 || sides?.actual.length === 0);
-  if (after && stopsThere)
-    return `an empty chunk is taken for the end of the input. ${SKIP_EMPTY}`;
+  if (after && stopsThere) return `an empty chunk is taken for the end of the input. ${SKIP_EMPTY}`;
   const isOutOfBounds = /OUT_OF_BOUNDS|OUT_OF_RANGE|RangeError|of undefined/.test(evidence.error);
   return (
     finding.kind !== 'difference' &&
