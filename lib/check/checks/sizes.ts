@@ -1,10 +1,13 @@
 import { now } from '#platform/timers';
 import { formatCount } from '../../options/show';
 import { fixedSizes, range, tidy, whole } from '../inputs/cuts';
+import { hugeSizes } from '../inputs/huge-sizes';
 import { type Finding, prefixed } from '../model/finding';
 import { lengthOf, type Plan } from '../model/plan';
 import { within } from '../search/budget';
+import type { Search } from '../search/check';
 import type { Check, Subject } from '../search/subject';
+import { streamThrough } from './shared/streamed';
 import { NEEDS_BYTES } from './shared/unfit';
 
 const UNITS = 4000;
@@ -12,6 +15,9 @@ const LEAST_RUNS = 80;
 const SLOW_RUN_MS = 400;
 const ALWAYS_TRIED = 17;
 const FILE_CHUNK = 65536;
+const LONGEST_USUAL = 2 ** 20 + 1;
+/** A longer input is streamed, and never held. */
+const LONGEST_HELD = 2 ** 21;
 
 /** Lines of base64 and quoted-printable, packets, and round numbers. */
 const OTHER_BOUNDS = [45, 48, 54, 57, 72, 76, 100, 188, 254, 1000, 1500, 10_000];
@@ -22,31 +28,34 @@ const ORDINARY_SIZES = [23, 42, 86, 150, 203];
 const LAST_BLOCK =
   'the last block is mishandled when it is empty, exactly full or one byte over, or a length does not fit its field';
 
+const TOO_LONG = 'a length field is too narrow, or a limit too low, for this size';
+const IF_MEANT = 'If that is meant, lower maxSize';
+const NEEDS_WHOLE = 'normalize needs the whole output, so no size over 1 MiB was tried';
+
 export const sizes: Check<'sizes'> = {
   name: 'sizes',
   when: 'default',
   unfit: NEEDS_BYTES,
 
-  async plans(subject) {
+  async plans(subject, search) {
     const { name } = subject.sample;
     const { call, maxSize = Infinity } = subject.settings;
     if (call !== 'round-trip') return 'it runs only in checkRoundTrip';
     if (!name && !(await takesAnySize(subject, maxSize))) {
       return 'the round trip does not take its input cut or repeated to other lengths';
     }
-    return within(UNITS / subject.facts.slowness, plansUntilSlow(maxSize), LEAST_RUNS, (plan) =>
-      subject.costOf(plan),
-    );
+    return allPlans(subject, search);
   },
 
   async attempt(plan, subject) {
     const finding = await tryPlan(plan, subject);
     if (!finding) return undefined;
     const length = lengthOf(plan);
-    const limit = await subject.session.briefly(() => findLimit(length, subject));
     const failed = prefixed(`with an input of ${formatCount(length, 'byte')},`, finding);
-    if (limit === undefined) return { ...failed, advice: LAST_BLOCK };
     const made = subject.sample.name ? '' : ', to which the input was repeated';
+    if (length > LONGEST_HELD) return { ...failed, advice: `${TOO_LONG}${made}. ${IF_MEANT}` };
+    const limit = await subject.session.briefly(() => findLimit(length, subject));
+    if (limit === undefined) return { ...failed, advice: LAST_BLOCK };
     return {
       ...failed,
       problem: `it fails from ${formatCount(limit, 'byte')} on${made}: ${failed.problem}`,
@@ -55,7 +64,18 @@ export const sizes: Check<'sizes'> = {
   },
 };
 
+function* allPlans(subject: Subject, search: Search): Iterable<Plan> {
+  const { maxSize, normalize } = subject.settings;
+  const huge = hugeSizes(LONGEST_USUAL, maxSize ?? 0);
+  if (huge.length > 0) search.takeTime();
+  const usual = plansUntilSlow(maxSize ?? Infinity);
+  yield* within(UNITS / subject.facts.slowness, usual, LEAST_RUNS, (plan) => subject.costOf(plan));
+  if (!normalize) yield* huge.map(planOf);
+  else if (huge.length > 0) search.note(NEEDS_WHOLE);
+}
+
 async function tryPlan(plan: Plan, subject: Subject): Promise<Finding | undefined> {
+  if (lengthOf(plan) > LONGEST_HELD) return streamThrough(plan, subject);
   const { output, trouble } = await subject.play(plan);
   const { comparison } = subject.facts;
   return trouble ?? comparison?.against(subject.inputOf(plan), output, 'the input', false);
@@ -72,10 +92,14 @@ async function takesAnySize(subject: Subject, maxSize: number): Promise<boolean>
 /** The size from which on it fails, unless longer inputs pass again. */
 async function findLimit(length: number, subject: Subject): Promise<number | undefined> {
   const fails = async (size: number): Promise<boolean> => !!(await tryPlan(planOf(size), subject));
+  const { maxSize = Infinity } = subject.settings;
   if (length <= subject.length && !subject.sample.name) return undefined;
-  // Beside no bound of a block, and in different places of one.
-  for (const longer of [length + 23, Math.ceil(length * 1.5) + 42])
-    if (!(await fails(longer))) return undefined;
+  // Beside no bound of a block, and in different places of one. A shorter one stands in for those
+  // that may not be tried.
+  const longer = [length + 23, Math.ceil(length * 1.5) + 42].filter((size) => size <= maxSize);
+  for (const other of longer.length > 0 ? longer : [Math.max(length - 23, 0)]) {
+    if (!(await fails(other))) return undefined;
+  }
   let [good, bad] = [subject.length < length ? subject.length : 0, length];
   while (bad - good > 1) {
     const middle = Math.floor((good + bad) / 2);
@@ -102,14 +126,12 @@ function* plansUntilSlow(maxSize: number): Iterable<Plan> {
 function allLengths(): number[] {
   const bounds = tidy([...range(3, 17).map((power) => 2 ** power), ...OTHER_BOUNDS], Infinity);
   const neighbours = bounds.flatMap((bound) => [bound - 1, bound + 1]);
-  const large = [2 ** 20, 2 ** 20 + 1];
+  const large = [LONGEST_USUAL - 1, LONGEST_USUAL];
   return [...new Set([...range(0, 9), ...bounds, ...neighbours, ...range(10, 70), ...large])];
 }
 
-/** A large input comes in the chunks of a file. */
+/** A large input comes in the chunks of a file. One that is streamed is cut as it is made. */
 function planOf(length: number): Plan {
-  return {
-    sizes: length > 2 * FILE_CHUNK + 1 ? fixedSizes(FILE_CHUNK, length) : whole(length),
-    resized: true,
-  };
+  const isCut = length > 2 * FILE_CHUNK + 1 && length <= LONGEST_HELD;
+  return { sizes: isCut ? fixedSizes(FILE_CHUNK, length) : whole(length), resized: true };
 }

@@ -1,3 +1,4 @@
 import type { STAGE_CHECKS } from '../checks/list';
+import type { STORE_CHECKS } from '../checks/store/list';
 
-export type CheckName = (typeof STAGE_CHECKS)[number]['name'];
+export type CheckName = (typeof STAGE_CHECKS | typeof STORE_CHECKS)[number]['name'];

@@ -21,7 +21,9 @@ export function sampleToReplay(
 
   const [length, due] = [lengthOf(plan), lengthOfSample(sample)];
   const unit = sample.values ? 'value' : 'byte';
-  if (length > MAX_INPUT_BYTES) throw refuse(`with an input of ${formatCount(length, unit)}`);
+  const isStreamed = check === 'sizes' && plan.resized && plan.sizes.length === 1;
+  if (length > MAX_INPUT_BYTES && !isStreamed)
+    throw refuse(`with an input of ${formatCount(length, unit)}`);
   if (sum) {
     if (sum === sumOf(sample)) return sample;
     throw refuse('with the same input');

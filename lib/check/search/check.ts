@@ -16,6 +16,8 @@ export interface Search {
   readonly failed: readonly Plan[];
   /** Says what a pass leaves uncovered. */
   note(text: string): void;
+  /** Lifts the limit on the check's time, for long runs that the caller has asked for. */
+  takeTime(): void;
 }
 
 /** A check of any kind of subject. It declares all that the loop needs to know. */

@@ -55,12 +55,13 @@ export class Loop<Subject> {
   /** The first plan that fails, unshrunk. */
   async search(check: AnyCheck<Subject>, subject: Subject): Promise<Failing<Subject> | undefined> {
     const tally = this.tallyOf(check);
-    const deadline = now() + CHECK_MS;
+    let deadline = now() + CHECK_MS;
     const failed = this.failings.filter((one) => one.subject === subject).map(({ plan }) => plan);
     const note = (text: string): void => void tally.notes.add(text);
+    const takeTime = (): void => void (deadline = Infinity);
     tally.wasTried = true;
     this.workFor({ check, subject, plan: TRIALS }, { isTrial: true });
-    const plans = await check.plans(subject, { failed, note });
+    const plans = await check.plans(subject, { failed, note, takeTime });
     if (typeof plans === 'string') return void (tally.reason ??= plans);
     for await (const plan of plans) {
       const finding = await this.attempt({ check, subject, plan });

@@ -1,0 +1,35 @@
+// Words a failure of a store.
+import { formatNumber } from '../../options/show';
+import type { Failing } from '../search/check';
+import type { Step } from '../search/loop';
+import type { StoreSubject } from '../search/store-subject';
+import type { CheckFailure } from './error';
+import { layOut } from './layout';
+import type { CheckName } from './names';
+import { formatReplay } from './replay';
+
+export function storeReplayOf({ check, subject, plan }: Step<StoreSubject>): string {
+  return formatReplay({ check: check.name, plan, seed: subject.settings.seed });
+}
+
+export function toStoreFailure(failing: Failing<StoreSubject>): CheckFailure {
+  const { check, plan, finding } = failing;
+  const replay = storeReplayOf(failing);
+  const sizes = plan.sizes.map(formatNumber).join(', ');
+  const label = plan.sizes.length > 1 ? 'sizes' : 'size';
+  const run = check.describe?.(plan).join('; ');
+  return {
+    check: check.name as CheckName,
+    message: layOut(
+      finding,
+      [
+        [label, sizes],
+        ['run', run],
+      ],
+      replay,
+      [],
+    ),
+    replay,
+    cause: finding.cause,
+  };
+}
