@@ -11,6 +11,7 @@ import { defineNumbers } from './usage/numbers';
 import { defineRand } from './usage/rand';
 import { defineRoundtrip } from './usage/roundtrip';
 import { examples } from './usage/shared';
+import { defineStore } from './usage/store';
 import { defineTree } from './usage/tree';
 import { defineVerify } from './usage/verify';
 
@@ -44,6 +45,7 @@ export async function runProgram(argv: string[]): Promise<number> {
   defineVerify(program, exitWith);
   defineRoundtrip(program, exitWith);
   defineCheck(program, exitWith);
+  defineStore(program, exitWith);
   defineTree(program, exitWith);
 
   program.commandsGroup('Streams of random bytes and numbers:');

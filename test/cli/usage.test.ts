@@ -18,7 +18,7 @@ t.test('the bin is a Node script that knows its version', async (t) => {
 t.test('the help of each command has an example', async (t) => {
   const { stdout } = await run('--help');
   const names = [...stdout.matchAll(/^ {2}([a-z]+) (?:\[options\]| )/gm)].map(([, name]) => name);
-  t.same(names, 'generate verify roundtrip check tree rand randu randn constant'.split(' '));
+  t.same(names, 'generate verify roundtrip check store tree rand randu randn constant'.split(' '));
   for (const name of names) {
     t.match(await bare.run(name, '--help'), { code: 0, stdout: `  $ streamproof ${name} ` }, name);
   }

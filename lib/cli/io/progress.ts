@@ -7,17 +7,25 @@ const BAR_WIDTH = 20;
 const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB'];
 
 /** Runs work that reports its bytes, with a bar on standard error if that is a terminal. */
-export async function withProgress<T>(
+export function withProgress<T>(
   total: number | undefined,
   work: (onProgress: (bytes: number) => void) => Promise<T>,
+): Promise<T> {
+  return withStatusLine((done = 0, seconds) => describeProgress(done, total, seconds), work);
+}
+
+/** Runs work, with a line about its latest report on standard error if that is a terminal. */
+export async function withStatusLine<Report, T>(
+  describe: (latest: Report | undefined, seconds: number) => string,
+  work: (onProgress: (report: Report) => void) => Promise<T>,
 ): Promise<T> {
   if (!isatty(STDERR)) return work(() => {});
   const { MultiBar } = await import('cli-progress');
   const start = performance.now();
-  let done = 0;
+  let latest: Report | undefined;
   // Unlike SingleBar, it does not jump back to a saved place, over what a command has printed.
   const display = new MultiBar({
-    format: () => describeProgress(done, total, (performance.now() - start) / 1000),
+    format: () => describe(latest, (performance.now() - start) / 1000),
     clearOnComplete: true,
     linewrap: true,
     gracefulExit: false,
@@ -25,7 +33,7 @@ export async function withProgress<T>(
   let isShown = false;
   const timer = setTimeout(() => (isShown = Boolean(display.create(1, 0))), QUIET_MS);
   try {
-    return await work((bytes) => (done = bytes));
+    return await work((report) => (latest = report));
   } finally {
     clearTimeout(timer);
     if (isShown) display.stop();

@@ -1,0 +1,85 @@
+import { checkStoreWithin } from '../../check/check-store';
+import { IN_OTHER_SHARDS } from '../../check/search/store-search';
+import type { CheckName, CheckOutcome, CheckStoreOptions } from '../../index';
+import { parsePositiveSize } from '../../options/size';
+import { optional, parseDuration, parseWholeNumber } from '../arguments';
+import { withCheckProgress } from '../checking/progress';
+import { type ChecksResult, emptyResult, reportVerdict, verdictOf } from '../checking/verdict';
+import { formatShard, parseShard } from '../data/shard';
+import { usageError } from '../failure';
+import { interruptible } from '../io/interrupt';
+import { type ResultOptions, withResult } from '../io/json';
+import { approve } from '../io/output';
+import { chosenStore, type StoreChoice } from '../stores/choice';
+
+export interface StoreOptions extends ResultOptions, StoreChoice {
+  maxSize?: string;
+  partSize?: string;
+  thorough?: boolean;
+  also?: string[];
+  only?: string[];
+  skip?: string[];
+  seed?: string;
+  timeout?: string;
+  replay?: string;
+  shard?: string;
+}
+
+interface Result extends ChecksResult {
+  shard?: string;
+}
+
+export function store(url: string | undefined, options: StoreOptions): Promise<number> {
+  return withResult<Result>(options, emptyResult(), async (result) => {
+    const settings = settingsOf(options);
+    const shard = options.shard === undefined ? undefined : parseShard(options.shard);
+    if (shard && options.replay !== undefined)
+      throw usageError('--shard does not go with --replay');
+    result.shard = shard && formatShard(shard);
+    const chosen = chosenStore(url, options);
+    const unfit = {
+      ranges: url === undefined && !options.getRange ? 'it needs --get-range' : undefined,
+      memory: 'the memory of another process cannot be seen from here',
+    };
+    try {
+      const verdict = await interruptible((signal) =>
+        withCheckProgress((onProgress) =>
+          verdictOf(
+            checkStoreWithin({ shard, unfit }, () => chosen, { ...settings, signal, onProgress }),
+          ),
+        ),
+      );
+      reportVerdict(verdict, result, unaskedBy(options));
+    } catch (error) {
+      // With more shards than runs, some have none.
+      const { checks = [] } = error as { checks?: CheckOutcome[] };
+      if (!checks.some(({ reason }) => reason === IN_OTHER_SHARDS)) throw error;
+      Object.assign(result, { ok: true, checks });
+      approve('all the runs are in other shards');
+    }
+  });
+}
+
+function settingsOf(options: StoreOptions): CheckStoreOptions {
+  return {
+    thorough: options.thorough,
+    replay: options.replay,
+    also: namesIn(options.also),
+    only: namesIn(options.only),
+    skip: namesIn(options.skip),
+    maxSize: optional('--max-size', options.maxSize, parsePositiveSize),
+    partSize: optional('--part-size', options.partSize, parsePositiveSize),
+    seed: optional('--seed', options.seed, parseWholeNumber),
+    timeout: optional('--timeout', options.timeout, parseDuration),
+  };
+}
+
+/** The library checks the names. */
+function namesIn(lists: string[] | undefined): CheckName[] | undefined {
+  return lists?.flatMap((list) => list.split(/[\s,]+/)).filter(Boolean) as CheckName[] | undefined;
+}
+
+function unaskedBy({ thorough, only, replay }: StoreOptions): string[] {
+  const isAsked = thorough || only || replay !== undefined;
+  return isAsked ? [] : ['more sizes, empty ranges and crowds of uploads: add --thorough'];
+}
