@@ -25,7 +25,7 @@ const limitedTo = (limit) =>
 t.test('a limit is reported as one, and maxSize keeps below it', async (t) => {
   const options = { input, only: 'sizes' } as const;
   const [{ message }] = (await rejection(checkRoundTrip(limitedTo(5000), options))).failures;
-  t.match(message, /from 5,001 bytes on, to which the input was repeated.*maxSize/);
+  t.match(message, /from 5,001 bytes on, to which the input was repeated[^]*maxSize: 5000/);
   t.notMatch(message, 'last block');
 
   let longest = 0;
@@ -54,8 +54,9 @@ t.test('a long input is streamed, verified and replayed', async (t) => {
     [damaging, /3,145,728 bytes.* the output differs from the input/],
     [limitedTo(2 * MIB), /3,145,728 bytes.* too long[^]*input was repeated[^]*maxSize/],
   ]) {
-    const [{ message, replay }] = (await rejection(checkRoundTrip(make, options))).failures;
+    const [{ message, replay, snippet }] = (await rejection(checkRoundTrip(make, options))).failures;
     t.match(message, shown);
+    t.equal(snippet, undefined, 'lines to paste would hold the input');
     await t.rejects(checkRoundTrip(make, { input, replay }), shown);
   }
   const plain = transforms({});

@@ -83,7 +83,7 @@ t.test('Ctrl-C deletes what was made', async (t) => {
 t.test('a terminal shows the check that is running', onLinux, async (t) => {
   const { terminal } = withFolder({ bare: true });
   const line = `streamproof store --only baseline --put 'sleep 1; cat > o' --get 'cat o'`;
-  t.match(await terminal(line), { code: 0, stdout: /checking: baseline, 1 run/ });
+  t.match(await terminal(line), { code: 0, stdout: /checking: baseline, \d runs?, 1?\ds/ });
 });
 
 t.test('bad usage has exit code 2', async (t) => {

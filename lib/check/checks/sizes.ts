@@ -1,7 +1,7 @@
 import { now } from '#platform/timers';
 import { formatCount } from '../../options/show';
 import { fixedSizes, range, tidy, whole } from '../inputs/cuts';
-import { hugeSizes } from '../inputs/huge-sizes';
+import { hugeSizes, isStreamed, LONGEST_HELD } from '../inputs/huge-sizes';
 import { type Finding, prefixed } from '../model/finding';
 import { lengthOf, type Plan } from '../model/plan';
 import { within } from '../search/budget';
@@ -16,8 +16,6 @@ const SLOW_RUN_MS = 400;
 const ALWAYS_TRIED = 17;
 const FILE_CHUNK = 65536;
 const LONGEST_USUAL = 2 ** 20 + 1;
-/** A longer input is streamed, and never held. */
-const LONGEST_HELD = 2 ** 21;
 
 /** Lines of base64 and quoted-printable, packets, and round numbers. */
 const OTHER_BOUNDS = [45, 48, 54, 57, 72, 76, 100, 188, 254, 1000, 1500, 10_000];
@@ -53,7 +51,7 @@ export const sizes: Check<'sizes'> = {
     const length = lengthOf(plan);
     const failed = prefixed(`with an input of ${formatCount(length, 'byte')},`, finding);
     const made = subject.sample.name ? '' : ', to which the input was repeated';
-    if (length > LONGEST_HELD) return { ...failed, advice: `${TOO_LONG}${made}. ${IF_MEANT}` };
+    if (isStreamed(plan)) return { ...failed, advice: `${TOO_LONG}${made}. ${IF_MEANT}` };
     const limit = await subject.session.briefly(() => findLimit(length, subject));
     if (limit === undefined) return { ...failed, advice: LAST_BLOCK };
     return {
@@ -75,7 +73,7 @@ function* allPlans(subject: Subject, search: Search): Iterable<Plan> {
 }
 
 async function tryPlan(plan: Plan, subject: Subject): Promise<Finding | undefined> {
-  if (lengthOf(plan) > LONGEST_HELD) return streamThrough(plan, subject);
+  if (isStreamed(plan)) return streamThrough(plan, subject);
   const { output, trouble } = await subject.play(plan);
   const { comparison } = subject.facts;
   return trouble ?? comparison?.against(subject.inputOf(plan), output, 'the input', false);

@@ -1,4 +1,8 @@
+import { lengthOf, type Plan } from '../model/plan';
+
 const GIB = 2 ** 30;
+
+export const LONGEST_HELD = 2 ** 21;
 
 /** A signed 32-bit length ends at the first, an unsigned one at the second, and tar's at the third. */
 const BOUNDS = [2 * GIB, 4 * GIB, 8 * GIB];
@@ -11,4 +15,9 @@ export function hugeSizes(usual: number, maxSize: number): number[] {
   const near = [...BOUNDS, ...BOUNDS.flatMap((bound) => [bound - 1, bound + 1])];
   const all = maxSize < Math.max(...near) ? [...near, maxSize] : near;
   return [...new Set(all)].filter((size) => size > usual && size <= maxSize);
+}
+
+/** Whether the input of a plan is made as it is written, and must never be held. */
+export function isStreamed(plan: Plan): boolean {
+  return !!plan.resized && plan.sizes.length === 1 && lengthOf(plan) > LONGEST_HELD;
 }

@@ -21,8 +21,7 @@ export function sampleToReplay(
 
   const [length, due] = [lengthOf(plan), lengthOfSample(sample)];
   const unit = sample.values ? 'value' : 'byte';
-  const isStreamed = check === 'sizes' && plan.resized && plan.sizes.length === 1;
-  if (length > MAX_INPUT_BYTES && !isStreamed)
+  if (length > MAX_INPUT_BYTES && !(check === 'sizes' && isStreamed(plan)))
     throw refuse(`with an input of ${formatCount(length, unit)}`);
   if (sum) {
     if (sum === sumOf(sample)) return sample;

@@ -1,5 +1,6 @@
 // A few lines that show a failure with the platform's streams alone: an ES module for Node, which
 // throws or never settles for as long as the fault is there.
+import { isStreamed } from '../inputs/huge-sizes';
 import type { Failing } from '../search/check';
 import type { Subject } from '../search/subject';
 import {
@@ -47,6 +48,7 @@ export function snippetOf(failing: Failing<Subject>): string | undefined {
   const write = writerFor(failing);
   // With no stages it is the factory that failed. What follows a stream's end, pipeline() hides.
   if (!write || subject.facts.stages.length === 0) return undefined;
+  if (isStreamed(failing.plan)) return undefined;
   if (/^after its end|a chunk after its end$/.test(finding.problem)) return undefined;
   try {
     return toModule([finding.kind === 'stuck' && NEVER_ENDS, write(failing)]);
