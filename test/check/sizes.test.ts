@@ -54,7 +54,8 @@ t.test('a long input is streamed, verified and replayed', async (t) => {
     [damaging, /3,145,728 bytes.* the output differs from the input/],
     [limitedTo(2 * MIB), /3,145,728 bytes.* too long[^]*input was repeated[^]*maxSize/],
   ]) {
-    const [{ message, replay, snippet }] = (await rejection(checkRoundTrip(make, options))).failures;
+    const [{ message, replay, snippet }] = (await rejection(checkRoundTrip(make, options)))
+      .failures;
     t.match(message, shown);
     t.equal(snippet, undefined, 'lines to paste would hold the input');
     await t.rejects(checkRoundTrip(make, { input, replay }), shown);
@@ -64,4 +65,9 @@ t.test('a long input is streamed, verified and replayed', async (t) => {
   t.match(outcomeOf(result, 'sizes'), { status: 'passed' });
   const mapped = await checkRoundTrip(plain, { ...options, normalize: (output) => output });
   t.match(outcomeOf(mapped, 'sizes'), { notes: [/no size over 1 MiB/] });
+});
+
+t.test('an input of 8 GiB is made only as far as it is taken', async (t) => {
+  const replay = `v2:sizes:${8 * GIB}:resized:input=long`;
+  await t.rejects(checkRoundTrip(limitedTo(3 * MIB), { replay }), /8,589,934,592 bytes.* too long/);
 });

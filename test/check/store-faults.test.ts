@@ -26,7 +26,9 @@ const collecting =
     async put(key, body, size) {
       const chunks = [];
       body.on('data', (chunk) => chunks.push(chunk));
-      await new Promise((resolve, reject) => listen(body.on('end', resolve), resolve, reject, size));
+      await new Promise((resolve, reject) =>
+        listen(body.on('end', resolve), resolve, reject, size),
+      );
       objects.set(key, Buffer.concat(chunks));
     },
   });
@@ -39,7 +41,9 @@ const FAULTS: [check: string, fault: string, change: unknown, shown: RegExp, opt
   [
     'baseline',
     'resolves before it has read',
-    ({ put }) => ({ put: async (...args) => void setTimeout(() => put(...args).catch(String), 200) }),
+    ({ put }) => ({
+      put: async (...args) => void setTimeout(() => put(...args).catch(String), 200),
+    }),
     /put resolves before the object is stored/,
   ],
   ['baseline', 'never settles', () => ({ put: () => never }), /had read 0 of 10,007/, { timeout }],
@@ -235,5 +239,7 @@ t.test('one fault fails one check, and after a hang the others go on', async (t)
 
 t.test('memory finds a store that holds the object', async (t) => {
   const { failures } = await rejection(checkStore(memoryStore, { only: 'memory' }));
-  t.match(failures, [{ check: 'memory', message: /holds 1\d\d MiB in memory by the end of a put/ }]);
+  t.match(failures, [
+    { check: 'memory', message: /holds 1\d\d MiB in memory by the end of a put/ },
+  ]);
 });

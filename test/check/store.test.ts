@@ -50,7 +50,10 @@ t.test('memory passes files, unless a get does not wait for its reader', async (
   });
   const get = (key) => {
     const output = new PassThrough();
-    store.get(key).on('data', (chunk) => output.write(chunk)).on('end', () => output.end());
+    store
+      .get(key)
+      .on('data', (chunk) => output.write(chunk))
+      .on('end', () => output.end());
     return output;
   };
   const { failures } = await rejection(checkStore(() => ({ ...store, get }), { only: 'memory' }));

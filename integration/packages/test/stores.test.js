@@ -35,8 +35,11 @@ async function startS3(t) {
   const answer = s3.callback();
   const server = createServer((request, response) => {
     // minio asks for unfinished uploads to resume, which s3rver cannot list.
-    if (request.method !== 'GET' || !/[?&]uploads\b/.test(request.url)) return answer(request, response);
-    response.end('<ListMultipartUploadsResult><IsTruncated>false</IsTruncated></ListMultipartUploadsResult>');
+    if (request.method !== 'GET' || !/[?&]uploads\b/.test(request.url))
+      return answer(request, response);
+    response.end(
+      '<ListMultipartUploadsResult><IsTruncated>false</IsTruncated></ListMultipartUploadsResult>',
+    );
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
   t.teardown(() => server.close().closeAllConnections());

@@ -1,5 +1,6 @@
 import { invalidValue } from '../../options/errors';
 import { formatCount } from '../../options/show';
+import { isStreamed } from '../inputs/huge-sizes';
 import { MAX_INPUT_BYTES } from '../inputs/samples';
 import { lengthOf, type SampleName } from '../model/plan';
 import { lengthOfSample, type Sample } from '../model/sample';

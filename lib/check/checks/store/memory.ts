@@ -55,7 +55,7 @@ async function onceLevel(
   levelMs: number,
 ): Promise<number> {
   let most = await growth();
-  for (let levelLooks = 0; levelLooks < LEVEL.looks && !visit.run.isOver; ) {
+  for (let levelLooks = 0; levelLooks < LEVEL.looks && !visit.run.isOver;) {
     await visit.run.sleep(Math.ceil(levelMs / LEVEL.looks));
     const held = await growth();
     levelLooks = held > most + MIB ? 0 : levelLooks + 1;
