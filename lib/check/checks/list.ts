@@ -6,6 +6,7 @@ import { emptyChunks } from './empty-chunks';
 import { innerChunking } from './inner-chunking';
 import { inputMutation } from './input-mutation';
 import { isolation } from './isolation';
+import { longInput } from './long-input';
 import { malformed } from './malformed';
 import { outputReuse } from './output-reuse';
 import { release } from './release';
@@ -40,5 +41,6 @@ export const STAGE_CHECKS = [
   sourceError,
   sourceClose,
   release,
+  longInput,
   malformed,
 ] as const;

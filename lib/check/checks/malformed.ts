@@ -2,7 +2,7 @@ import { applyEdits } from '../inputs/edits';
 import { range, whole } from '../inputs/cuts';
 import { derivedSamples } from '../inputs/derived';
 import type { Edit } from '../model/edit';
-import { type Finding, passWithNote } from '../model/finding';
+import { isOwnError, passWithNote } from '../model/finding';
 import type { Plan } from '../model/plan';
 import type { Search } from '../search/check';
 import type { Check, Subject } from '../search/subject';
@@ -35,13 +35,6 @@ export const malformed: Check<'malformed'> = {
     return trouble && !isOwnError(trouble) ? trouble : undefined;
   },
 };
-
-function isOwnError({ kind, cause, problem }: Finding): boolean {
-  const { code } = Object(cause) as { code?: unknown };
-  return (
-    kind === 'error' && code !== 'ERR_STREAM_PUSH_AFTER_EOF' && !problem.endsWith('after its end')
-  );
-}
 
 function* allPlans(subject: Subject, search: Search): Iterable<Plan> {
   const { sample } = subject;

@@ -60,6 +60,11 @@ export class Comparison {
     return findDifference(expected, chunks, name);
   }
 
+  /** The output as it is compared. Throws what `normalize` throws. */
+  contentOf(output: Output): Content {
+    return this.options.normalize ? this.#mapped(output) : output.content(this.isJoined);
+  }
+
   /** Throws what `normalize` throws, which for the plain run is the caller's to hear. */
   tryOut(plain: Output): void {
     if (this.options.normalize) this.#mapped(plain);

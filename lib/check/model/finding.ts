@@ -48,6 +48,14 @@ export function isFinding(verdict: Verdict): verdict is Finding {
   return verdict !== undefined && verdict.kind !== 'none' && verdict.kind !== 'noted';
 }
 
+/** Whether a stream refused its input in the proper way. */
+export function isOwnError({ kind, cause, problem }: Finding): boolean {
+  const { code } = Object(cause) as { code?: unknown };
+  return (
+    kind === 'error' && code !== 'ERR_STREAM_PUSH_AFTER_EOF' && !problem.endsWith('after its end')
+  );
+}
+
 /** The same finding, with words before its problem. */
 export function prefixed(words: string, finding: Finding): Finding {
   return { ...finding, problem: `${words} ${finding.problem}` };

@@ -11,6 +11,7 @@ import { learn, learnDerived, probe, repeatPlainRun } from './plain-runs';
 import { inRunningOrder, isByDefault, reasonToLeaveOut } from './selection';
 import { shrinkCuts } from './shrink-cuts';
 import { shrinkInput } from './shrink-input';
+import { shrinkPlan } from './shrink-plan';
 import type { Check, Subject } from './subject';
 
 const NOT_REPEATABLE = 'the output is not repeatable, so no two runs can be compared';
@@ -146,7 +147,8 @@ export class StageSearch {
 
     const found = await loop.search(check, subject);
     if (!found || (await this.#isUnrepeatable(check, found, index))) return;
-    const failing = check.hasChunks ? await shrinkCuts(loop, found) : found;
+    const small = await shrinkPlan(loop, check, found);
+    const failing = check.hasChunks ? await shrinkCuts(loop, small) : small;
     const cuts = loop.failings.find(({ plan }) => plan.sizes.length > 1 && hasOnlyCuts(plan));
     if (failing.finding.needsOnlyCuts && cuts) tally.sameAs = cuts.check.name;
     else loop.fail(check.hasChunks ? await shrinkInput(loop, failing) : failing);

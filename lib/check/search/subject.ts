@@ -13,7 +13,7 @@ import { type Outcome, play, type PlayOptions } from '../running/play';
 import type { StageRun } from '../running/stage-run';
 import type { StageSession } from '../running/stage-session';
 import { costOf, within } from './budget';
-import type { AnyCheck, Unfit } from './check';
+import type { AnyCheck, Failing, Unfit } from './check';
 
 /** What the plain runs of one input have shown. */
 export interface Facts {
@@ -53,6 +53,8 @@ export interface Check<Name extends string = string> extends AnyCheck<Subject, N
   readonly compares?: 'the plain run' | 'its own runs';
   /** Whether it also runs on a derived input that the stages refuse. */
   readonly takesRefusedInput?: boolean;
+  /** Offers smaller plans, before the cuts are shrunk. The last that `fails` is reported. */
+  shrink?(failing: Failing<Subject>, fails: (plan: Plan) => Promise<boolean>): Promise<void>;
 }
 
 const SHORT_INPUT = 512;

@@ -1,0 +1,103 @@
+import { Transform } from 'node:stream';
+import { StringDecoder } from 'node:string_decoder';
+import { checkTransform, stage } from 'streamproof';
+import { outcomeOf } from './checking';
+
+export const rows = 'name,id\ncafé,1\ntea,2\n';
+
+/** A splitter that is right in every way that a claim can ask, as write() and end(). */
+export function splitter(emit) {
+  const decoder = new StringDecoder();
+  let parts: string[] = [];
+  let isFirst = true;
+  const flush = () => {
+    const line = parts.join('').replace(/\r$/, '');
+    emit(isFirst ? line.replace(/^\ufeff/, '') : line);
+    [parts, isFirst] = [[], false];
+  };
+  return {
+    write(chunk) {
+      const pieces = (typeof chunk === 'string' ? chunk : decoder.write(chunk)).split('\n');
+      const rest = pieces.pop();
+      for (const piece of pieces) {
+        parts.push(piece);
+        flush();
+      }
+      if (rest) parts.push(rest);
+    },
+    end: () => void (parts.length > 0 && flush()),
+  };
+}
+
+/** A factory of Node streams around such a parser. */
+export const asNode =
+  (make, options = {}) =>
+  () => {
+    const parser = make((value) => stream.push(value));
+    const step = (work, done) => {
+      try {
+        work();
+      } catch (error) {
+        return done(error);
+      }
+      done();
+    };
+    const stream = new Transform({
+      readableObjectMode: true,
+      transform: (chunk, _, done) => step(() => parser.write(chunk), done),
+      flush: (done) => step(() => parser.end?.(), done),
+      ...options,
+    });
+    return stream;
+  };
+
+const asGenerator = (make) =>
+  async function* (source) {
+    const values: unknown[] = [];
+    const parser = make((value) => values.push(value));
+    for await (const chunk of source) {
+      parser.write(chunk);
+      yield* values.splice(0);
+    }
+    parser.end?.();
+    yield* values;
+  };
+
+function asWeb(make) {
+  let parser;
+  return new TransformStream({
+    start: (controller) => void (parser = make((value) => controller.enqueue(value))),
+    transform: (chunk) => parser.write(chunk),
+    flush: () => parser.end?.(),
+  });
+}
+
+/** The same parser in each shape. */
+export const shapesOf = (make) =>
+  Object.entries({
+    Node: asNode(make),
+    Web: () => asWeb(make),
+    generator: () => asGenerator(make),
+    function: () => stage.fromFunction(asGenerator(make)),
+    parser: () => stage.fromParser(make),
+  });
+
+/** The splitter, with each line passed through the function that `makeHandler` gives. */
+export const perLine = (makeHandler) => (emit) => splitter(makeHandler(emit));
+
+/** The outcome of one check, with its failure if it has one. */
+export async function verdictOf(only, makeStages, options = {}) {
+  const result = await checkTransform(makeStages, { input: rows, only, ...options }).catch(
+    (error) => (error.checks ? error : Promise.reject(error)),
+  );
+  return { ...outcomeOf(result, only), ...result.failures?.[0] };
+}
+
+/** Asserts that the check fails with this message, and that its replay does. */
+export async function fails(t, only, makeStages, message, options = {}) {
+  const verdict = await verdictOf(only, makeStages, options);
+  t.match(verdict, { status: 'failed', check: only, message });
+  const again = await verdictOf(only, makeStages, { ...options, replay: verdict.replay });
+  t.match(again, { status: 'failed', replay: verdict.replay }, 'it replays');
+  return verdict;
+}
