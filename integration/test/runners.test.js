@@ -35,6 +35,14 @@ const REPORT = [
   /^[ #]+source {4}fixture\.random\(\{ size: '4MiB', seed: 7 \}\)$/m,
 ];
 
+/** A line from each sort of report. */
+const LINES = [
+  /^[ #]+source {4}fixture\.random\(/gm,
+  /^[ #]+chunks {7}'caf\\xc3', '\\xa9'$/gm,
+  /^[ #]+const data = Buffer\.from\('café'\);$/gm,
+  /^[ #]+tap\.js: unexpected file$/gm,
+];
+
 t.test("Jest's jsdom environment, with fake timers from its settings", async (t) => {
   const settings = [
     `--env=${require.resolve('jest-environment-jsdom')}`,
@@ -60,10 +68,16 @@ for (const [name, { command, summary }] of Object.entries(RUNNERS)) {
     });
   }
 
-  t.test(`${name} fails with the report, and exits`, async (t) => {
+  t.test(`${name} prints each report once, and exits`, async (t) => {
     const { status, output } = await runWith({ FAIL: '1' });
     t.equal(status, 1, 'status', { output });
     for (const line of REPORT) t.match(output, line);
+    // Node 20 prints every failure where it happens, and again at the end.
+    const times = output.match(/an ordinary error/g)?.length;
+    for (const line of LINES) t.equal(output.match(line)?.length, times, String(line), { output });
+    t.equal(output.match(/likely cause the cut/g)?.length, times, 'also on one line');
+    t.match(output, /wrong value at index 0/);
+    t.notMatch(output, /Serialized Error/);
     t.notMatch(output, LEAKS);
   });
 }

@@ -2,6 +2,7 @@ import type { Recipe } from '../sources/recipe';
 import type { ErrorResponse } from './error-response';
 import type { Diagnosis, Excerpt, Fault, FaultKind } from './fault';
 import { writeReport } from './report';
+import { showOnce } from './show-once';
 import { describeForCallback } from './wording';
 
 const WINDOW = 16;
@@ -51,8 +52,8 @@ export class StreamMismatchError extends Error implements Fault {
     this.expected = expected.subarray(0, WINDOW);
     this.actual = actual.subarray(0, WINDOW);
     this.faults = findings.map((finding) => finding.fault);
-    // Enumerable, because tap joins the lines of a message but shows a field as it is.
     this.report = report;
     Object.defineProperty(this, 'excerpts', { value: findings.map((finding) => finding.excerpt) });
+    showOnce(this);
   }
 }

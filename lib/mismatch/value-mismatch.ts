@@ -1,4 +1,5 @@
 import { formatCount, formatNumber } from '../options/show';
+import { showOnce } from './show-once';
 import { brief, describeDifference } from './value-difference';
 
 /** Stands for the value after the last. */
@@ -26,6 +27,7 @@ export class ValueMismatchError extends Error {
     this.index = index;
     this.expected = expected === END ? undefined : expected;
     this.actual = actual === END ? undefined : actual;
+    showOnce(this);
   }
 }
 

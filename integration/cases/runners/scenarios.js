@@ -87,20 +87,45 @@ const passing = {
     await assert.rejects(checking, ({ failures }) => failures[0].cause === thrown);
   },
 
+  async 'the fields of a failed check can be read'({ checkTransform }) {
+    const error = await failing.check({ checkTransform }).catch((thrown) => thrown);
+    const [{ check, chunks, message, replay, snippet }] = error.failures;
+    assert.deepEqual([error.code, check, chunks.length], ['ERR_TRANSFORM_CHECK', 'chunking', 2]);
+    assert.equal(error.checks[0].status, 'passed');
+    assert.equal(error.report, error.message);
+    for (const part of [message, replay, snippet.split('\n')[0]])
+      assert.ok(error.report.includes(part));
+    assert.equal(JSON.parse(JSON.stringify(error)).report, error.report);
+  },
+
   async 'slow conditions finish'({ delay, fixture, roundTrip, throttle }) {
     await roundTrip(fixture.random({ size: 100_000 }), [delay(5), throttle('2MB')]);
   },
 };
 
-/** Loses 64 KiB at 1 MiB. */
-function failing({ damage, fixture, roundTrip }) {
-  const lossy = damage({ kind: 'skipped', offset: '1MiB', length: '64KiB' });
-  return roundTrip(fixture.random({ size: '4MiB', seed: 7 }), [lossy], { timeout: 600_000 });
-}
+const failing = {
+  /** Loses 64 KiB at 1 MiB. */
+  bytes({ damage, fixture, roundTrip }) {
+    const lossy = damage({ kind: 'skipped', offset: '1MiB', length: '64KiB' });
+    return roundTrip(fixture.random({ size: '4MiB', seed: 7 }), [lossy], { timeout: 600_000 });
+  },
+
+  check({ checkTransform }) {
+    const transform = (chunk, _, done) => done(null, String(chunk));
+    return checkTransform(() => new Transform({ transform }), { input: 'café' });
+  },
+
+  values: () => require('streamproof/values').verifyValues([{ id: 1 }], [{ id: 2 }]),
+
+  tree: ({ fixture }) => fixture.tree({ files: 1, size: 10, seed: 1 }).verify(__dirname),
+
+  /** Shows how often the runner prints any error. */
+  ordinary: () => Promise.reject(new Error(['an', 'ordinary', 'error'].join(' '))),
+};
 
 /**
  * Gives a runner's `test` the scenarios. `FAKE_TIMERS` says when `fakeTimers` is called: 'before'
- * the package is loaded, or 'after'. With `FAIL` set, there is only the one that fails.
+ * the package is loaded, or 'after'. With `FAIL` set, there are only those that fail.
  */
 function register({ test, fakeTimers, load }) {
   const { FAKE_TIMERS, FAIL } = process.env;
@@ -111,7 +136,7 @@ function register({ test, fakeTimers, load }) {
     if (FAKE_TIMERS === 'after') fakeTimers();
     return streamproof;
   };
-  for (const [name, scenario] of Object.entries(FAIL ? { failing } : passing)) {
+  for (const [name, scenario] of Object.entries(FAIL ? failing : passing)) {
     test(name, async () => void (await scenario(await (loading ??= loadOnce()))));
   }
 }
