@@ -220,10 +220,16 @@ t.test('says what a pace, a reader, an empty chunk or a hang shows', async (t) =
   });
   const readsFirst = webEach((chunk) => (chunk.readUInt8(0), chunk));
   const timeout = 200;
+  const needsListener = transforms({
+    transform(chunk, _, done) {
+      setImmediate(() => done(null, this.listenerCount('data') > 0 ? chunk : undefined));
+    },
+  });
   for (const [make, only, cause, options] of [
     [overtakes, 'timing', /in another order.*Call back only/],
     [deferred(() => microtasks(20)), 'timing', /still under way\. Wait .* flush\(\)/],
     [drops, 'slow-consumer', /dropped while the reader is behind.*push\(\)/],
+    [needsListener, 'slow-consumer', /before a reader has come is lost/],
     [stopsAtEmpty, 'empty-chunks', /taken for the end/],
     [forgetsCr, 'empty-chunks', /between CR and LF/, { input: 'a\r\nb' }],
     [readsFirst, 'empty-chunks', /reads a byte of a chunk that has none/],

@@ -156,6 +156,14 @@ module.exports = {
     only('chunking'),
     stages((is) => async () => [web((chunk) => chunk), decodes(is), new PassThrough()]),
   ],
+  'a stream with a then of its own': [
+    only('chunking'),
+    stages((is) => () => Object.assign(decoder(is)(), { then() {} })),
+  ],
+  'a function that gives such a stream': [
+    only('chunking'),
+    (is) => ({ consume: (stream) => stream.pipe(Object.assign(decoder(is)(), { then() {} })) }),
+  ],
   'a function': [only('chunking'), (is) => ({ consume: decodes(is) })],
   'a function of a Web stream that gives a value': [
     only('chunking', { takes: 'web' }),

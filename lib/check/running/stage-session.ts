@@ -22,6 +22,8 @@ export interface Factory {
 
 /** A session whose every run gets fresh stages. */
 export class StageSession extends Session {
+  /** The form in which the factory last gave its stages. */
+  readonly given = { isPromise: false, isArray: false };
   #lastMade: readonly unknown[] = [];
 
   constructor(
@@ -39,11 +41,13 @@ export class StageSession extends Session {
     try {
       made = run.sandbox.run(factory.make);
       // Some streams have a `then` of their own.
-      if (isPending(made) && !hasMethod(made, 'pipe')) made = await Promise.race([made, run.over]);
+      this.given.isPromise = isPending(made) && !hasMethod(made, 'pipe');
+      if (this.given.isPromise) made = await Promise.race([made, run.over]);
     } catch (error) {
       run.finish(errorFinding(factory.name, error));
     }
     if (run.isOver) return run;
+    this.given.isArray = Array.isArray(made);
     this.#refuseUsed([made].flat());
     run.stages = factory.toStages(made);
     return run;

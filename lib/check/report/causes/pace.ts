@@ -28,6 +28,14 @@ function hasGaps(sides: Sides | undefined): boolean {
   return found === actual.length;
 }
 
+function lacksHead(sides: Sides | undefined): boolean {
+  if (!sides) return false;
+  const { due, actual } = sides;
+  // Repeated input may lack its tail, and look the same.
+  if (actual.length > 0 && lacksTail(sides)) return false;
+  return actual.length < due.length && areEqual(due.slice(due.length - actual.length), actual);
+}
+
 function isHang({ finding }: Evidence): boolean {
   return finding.kind === 'stuck' && finding.problem.includes('it hangs');
 }
@@ -73,6 +81,8 @@ const readerLosesOut: Rule = (evidence) => {
   }
   if (/PREMATURE_CLOSE/.test(error))
     return 'it is destroyed while output is still unread. Let it end, and close by itself';
+  if (plan.reader === 'late' && lacksHead(sides))
+    return 'what it gives before a reader has come is lost. It must wait in the stream, whether or not anyone listens yet';
   return (
     hasGaps(sides) &&
     withCure(evidence, 'output is dropped while the reader is behind', {

@@ -5,7 +5,7 @@ import type { Writer } from './comparing';
 import { declareData } from './data';
 import { block, type Code, Unwritable } from './script';
 import { blamedStage } from './sharing';
-import { callOf, sourceFor, stepsOf } from './steps';
+import { callOf, readableCode, sourceFor, stepsOf } from './steps';
 
 /** For a stage behind others, of which it is not known how much they had to be given. */
 const FLOOD = { bytes: 32 * 2 ** 20, values: 100_000 };
@@ -32,7 +32,7 @@ export const underAFlood: Writer = (failing) => {
   const isLoneFunction = index === 0 && shape === 'function';
   const opening = isLoneFunction
     ? [
-        `const result = await ${callOf(subject, 0, sourceFor(subject, 0, 'flood()'))};`,
+        `const result = ${callOf(subject, 0, sourceFor(subject, 0, 'flood()'))};`,
         plan.flood === 'deserted' && piping('result', STUCK_READER),
       ]
     : [setup, piping('Readable.from(flood())', ...args, ...(isUnread ? [] : [STUCK_READER]))];
@@ -46,7 +46,8 @@ export const underAFlood: Writer = (failing) => {
   ];
 };
 
-function leftUnread({ facts }: Subject): Code {
+function leftUnread(subject: Subject): Code {
+  const { facts } = subject;
   const [{ make, outputMode }] = facts.stages;
   // A Web stream does not tell how much it holds.
   if (make !== 'node') throw new Unwritable();
@@ -54,7 +55,7 @@ function leftUnread({ facts }: Subject): Code {
   const all = outputMode === 'bytes' ? size : chunks.length;
   const each = outputMode === 'bytes' ? 'chunk.length' : '1';
   return [
-    'const stream = await makeReadable();',
+    `const stream = ${readableCode(subject)};`,
     'let sent = 0;',
     `stream.on('data', (chunk) => ((sent += ${each}), stream.pause()));`,
     'await setTimeout(250);',

@@ -4,7 +4,7 @@ import { assertSame, formOf, type Writer } from './comparing';
 import { chunksCode, declareData } from './data';
 import { copyCode, keptCode, outputCode } from './run';
 import { block, Unwritable } from './script';
-import { MAKE_STAGES } from './steps';
+import { declareStages } from './steps';
 
 export const fromInsideItsEvents: Writer = ({ subject, plan }) => {
   const { stages, plain } = subject.facts;
@@ -22,9 +22,8 @@ export const fromInsideItsEvents: Writer = ({ subject, plan }) => {
   return [
     declareData(subject, plan),
     block('async function run(script, waiting)', [
-      isChain
-        ? [MAKE_STAGES, 'pipeline(stages).catch(() => {});']
-        : 'const [stream] = [await makeStages()].flat();',
+      declareStages(subject),
+      isChain ? 'pipeline(stages).catch(() => {});' : 'const [stream] = stages;',
       `const [chunks, output, acts] = [${chunksCode(subject, plan.sizes)}, [], []];`,
       `const write = (chunk = chunks.shift()) => chunk !== undefined && ${first}.write(${copyCode(subject, plan)});`,
       `const resume = () => ${last}.resume?.();`,

@@ -4,7 +4,15 @@ import { keepsBounds } from '../../running/readers';
 import type { Subject } from '../../search/subject';
 import { readerCode } from './reading';
 import { block, type Code, linesOf } from './script';
-import { callOf, parserCode, resultCode, sourceFor, type StepOptions, stepsOf } from './steps';
+import {
+  callOf,
+  parserCode,
+  readableCode,
+  resultCode,
+  sourceFor,
+  type StepOptions,
+  stepsOf,
+} from './steps';
 
 export interface RunOptions extends Pick<StepOptions, 'upTo' | 'insert'> {
   /** What it gives: text, a Buffer, or the chunks as they came or each as text. */
@@ -116,7 +124,7 @@ function pipe(
   const piped = (...args: string[]): string => `pipeline(${[...args, read].join(', ')})`;
   if (subject.settings.call === 'source') {
     const readable = stages[0]?.givesStream === false ? resultCode(subject, 0) : 'result';
-    return ['const result = await makeReadable();', finish(piped(readable))];
+    return [`const result = ${readableCode(subject)};`, finish(piped(readable))];
   }
   const [first] = stages;
   const size = String(lengthOf(plan));
@@ -153,9 +161,9 @@ function pipe(
   const source = declareSource(subject, plan, options);
   if (stages.length === 1 && first.shape === 'function' && !options.insert) {
     const call = callOf(subject, 0, sourceFor(subject, 0, 'source'), size);
-    return [source, `const result = await ${call};`, finish(piped(resultCode(subject, 0)))];
+    return [source, `const result = ${call};`, finish(piped(resultCode(subject, 0)))];
   }
-  const { setup, args } = stepsOf(subject, { ...options, size });
+  const { setup, args } = stepsOf(subject, { ...options, size, isInline: true });
   return [source, setup, finish(piped('source', ...args))];
 }
 

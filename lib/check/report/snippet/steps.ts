@@ -18,12 +18,27 @@ export interface StepOptions {
   readonly size?: string;
   /** Whether the caller writes to the first stage's `writable` itself. */
   readonly writesSink?: boolean;
+  /** Whether the caller can do without the name `stages`. */
+  readonly isInline?: boolean;
 }
 
-export const MAKE_STAGES = 'const stages = [await makeStages()].flat();';
 const AS_BYTES = 'Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk)';
 const TEXT_FOR_ENCODER =
   'if (stages[0] instanceof TextEncoderStream) stages.unshift(new TextDecoderStream());';
+
+/** The call of the factory, which gives a stage or an array. Some streams cannot be awaited. */
+function factoryCall({ session }: Subject, name = 'makeStages'): string {
+  return `${session.given.isPromise ? 'await ' : ''}${name}()`;
+}
+
+export function readableCode(subject: Subject): string {
+  return factoryCall(subject, 'makeReadable');
+}
+
+export function declareStages(subject: Subject): string {
+  const call = factoryCall(subject);
+  return `const stages = ${subject.session.given.isArray ? call : `[${call}]`};`;
+}
 
 /** A name, with the stage's number if other stages have the same shape. */
 export function nameFor({ facts: { stages } }: Subject, index: number, name: string): string {
@@ -38,7 +53,11 @@ export function stepsOf(subject: Subject, options: StepOptions = {}): Steps {
   const isAllOwn = upTo >= all.length && stages.every(({ shape }) => shape === 'duplex');
   // The checker puts a decoder before an encoder, which takes only strings.
   const mayLackDecoder = all.length > 2 && all[0].takesOnlyText && all[1].make === 'web';
-  const making = [MAKE_STAGES, mayLackDecoder && TEXT_FOR_ENCODER];
+  const making = [declareStages(subject), mayLackDecoder && TEXT_FOR_ENCODER];
+  if (isAllOwn && !insert && options.isInline && !mayLackDecoder) {
+    const spread = subject.session.given.isArray ? '...' : '';
+    return { setup: [], args: [spread + factoryCall(subject)] };
+  }
   if (isAllOwn && !insert) return { setup: making, args: ['...stages'] };
 
   const steps = stages.map(({ shape }, index): [Code, string] => {
@@ -61,9 +80,11 @@ export function sourceFor(subject: Subject, index: number, iterable: string): st
   return `Readable.from(${iterable}, { objectMode: ${inputMode === 'objects'}, highWaterMark: 1 })`;
 }
 
+/** An expression for the result of the function at `index`. */
 export function callOf(subject: Subject, index: number, source: string, size?: string): string {
   const context = size && index === 0 && !subject.sample.values ? `{ size: ${size} }` : '{}';
-  return `${nameFor(subject, index, 'consume')}(${source}, ${context})`;
+  const waiting = subject.facts.stages[index].hasThen ? '' : 'await ';
+  return `${waiting}${nameFor(subject, index, 'consume')}(${source}, ${context})`;
 }
 
 /** `result`, whatever it is, as something to iterate over. */
@@ -100,7 +121,7 @@ type Adapter = (subject: Subject, index: number, head: string, options: StepOpti
 const ADAPTERS: Record<'function' | 'parser' | 'sink' | 'command', Adapter> = {
   function(subject, index, head, { size }) {
     const call = callOf(subject, index, sourceFor(subject, index, 'source'), size);
-    return block(head, [`const result = await ${call};`, `yield* ${resultCode(subject, index)};`]);
+    return block(head, [`const result = ${call};`, `yield* ${resultCode(subject, index)};`]);
   },
 
   parser(subject, index, head) {

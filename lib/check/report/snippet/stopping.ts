@@ -6,7 +6,7 @@ import { chunksCode, declareData } from './data';
 import { declareRun } from './run';
 import { block, type Code, SETTLE, Unwritable } from './script';
 import { blamedStage } from './sharing';
-import { callOf, MAKE_STAGES, nameFor, sourceFor } from './steps';
+import { callOf, declareStages, nameFor, readableCode, sourceFor } from './steps';
 
 const ERROR = "new Error('the source failed')";
 
@@ -38,9 +38,9 @@ export const whenStopped: Writer = (failing) => {
     ['idle', 'unread', 'data'].includes(moment ?? '') && 'await setTimeout(3);',
   ];
   const making = {
-    source: 'const stream = await makeReadable();',
+    source: `const stream = ${readableCode(subject)};`,
     sink: `const { writable: stream } = await ${nameFor(subject, index, 'makeSink')}();`,
-    other: [MAKE_STAGES, `const stream = stages[${index}];`],
+    other: [declareStages(subject), `const stream = stages[${index}];`],
   }[shape === 'source' || shape === 'sink' ? shape : 'other'];
   const start = [isFed && declareChunks(subject, plan, index), making];
   const isRead = shape !== 'sink' && moment !== 'unread';
@@ -138,7 +138,7 @@ export const withItsSourceUpset: Writer = ({ subject, plan }) => {
         ]
       : `const source = new Readable({ ${mode}read() {} }).on('error', () => {});`,
     block('async function use()', [
-      `const result = await ${callOf(subject, index, 'source', String(subject.length))};`,
+      `const result = ${callOf(subject, index, 'source', String(subject.length))};`,
       'if (result?.pipe) await finished(result.resume(), { writable: false });',
       'else if (result?.[Symbol.asyncIterator]) for await (const _ of result);',
     ]),
@@ -172,7 +172,7 @@ export const whenItsReaderLeaves: Writer = ({ subject, plan }) => {
       '  isReleased = true;',
       '}',
     ]),
-    `for await (const _ of await ${call}) break;`,
+    `for await (const _ of ${call}) break;`,
     'await setTimeout(250);',
     'isOver = true;',
     "assert.ok(isReleased, 'its reader has left, and its source is still open');",
