@@ -1,15 +1,19 @@
-// Runs every js and sh sample of the manual. A text block right after one is its expected output.
+// Runs every js and sh sample of the manual. A text block right after one is what it prints, and a
+// line of three dots in that block stands for any lines. A sample may fail if the block shows it.
 import { execFile } from 'node:child_process';
 import * as fs from 'node:fs';
-import { tmpdir } from 'node:os';
+import { availableParallelism, tmpdir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
-import { promisify } from 'node:util';
 import t from 'tap';
+import { isShownIn } from './support/shown';
 
 const PAGES = ['README.md', ...fs.readdirSync('docs').map((name) => join('docs', name))];
 const SAMPLE = /^```(js|sh)\n([^]*?)^```\n(?:\n*```text\n([^]*?)^```$)?/gm;
 // These install and build, so .ci/run runs them, outside the tests.
 const NPM_COMMANDS = /^(npm .*\n)+$/;
+// Its TypeScript needs Vitest: integration/test/tutorial.test.js runs it.
+const TUTORIAL = join('docs', 'tutorial.md');
+const THROWN = /^\w+Error( \[\w+\])?: /m;
 
 /** A folder in which the package and its development dependencies resolve. */
 function makeProject() {
@@ -30,7 +34,7 @@ function makeProject() {
 const project = makeProject();
 t.teardown(() => fs.rmSync(project, { recursive: true }));
 
-async function run(language, code) {
+function run(language, code) {
   const cwd = fs.mkdtempSync(join(project, 'sample-'));
   const file =
     language === 'sh' ? 'sample.sh' : /^import /m.test(code) ? 'sample.mjs' : 'sample.cjs';
@@ -41,11 +45,34 @@ async function run(language, code) {
     ),
     DOCS_NODE: process.execPath,
     DOCS_CLI: resolve('dist/cli/main.js'),
+    NODE_COMPILE_CACHE: join(project, 'cache'),
   };
   const [command, ...args] = language === 'sh' ? ['bash', '-e', file] : [process.execPath, file];
-  const { stdout, stderr } = await promisify(execFile)(command, args, { cwd, env });
-  return stdout + stderr;
+  return new Promise<{ hasFailed: boolean; printed: string }>((done) => {
+    execFile(command, args, { cwd, env }, (error, stdout, stderr) =>
+      done({ hasFailed: error !== null, printed: stdout + stderr }),
+    );
+  });
 }
+
+// Samples also wait, so one more runs than there are processors.
+const idle = Array.from({ length: availableParallelism() + 1 }, () => true);
+const waiting: (() => void)[] = [];
+
+async function runInTurn(language, code) {
+  if (!idle.pop()) await new Promise<void>((start) => waiting.push(start));
+  const result = await run(language, code);
+  const next = waiting.shift();
+  if (next) next();
+  else idle.push(true);
+  return result;
+}
+
+t.test('output is held against all that a page shows', async (t) => {
+  t.ok(isShownIn('a\nb\nc\n', 'a\n...\nc\n'));
+  for (const shown of ['a\nc\n', 'c\n...\na\n', 'a\n...\nd\n'])
+    t.notOk(isShownIn('a\nb\nc\n', shown));
+});
 
 /** The ids that GitHub gives to a page's headings. */
 const anchorsOf = (text) =>
@@ -58,18 +85,25 @@ const anchorsOf = (text) =>
 
 for (const page of PAGES) {
   const text = fs.readFileSync(page, 'utf8');
+  const samples = [...text.matchAll(SAMPLE)]
+    .filter(([, , code]) => page !== TUTORIAL && !NPM_COMMANDS.test(code))
+    .map(({ 1: language, 2: code, 3: shown = '', index }) => ({
+      name: `the sample at line ${text.slice(0, index).split('\n').length}`,
+      running: runInTurn(language, code),
+      shown,
+    }));
 
   t.test(page, async (t) => {
-    for (const { 1: language, 2: code, 3: output, index } of text.matchAll(SAMPLE)) {
-      if (NPM_COMMANDS.test(code)) continue;
-      const name = `the sample at line ${text.slice(0, index).split('\n').length}`;
-      const running = run(language, code);
-      await t.resolves(running, `${name} runs`);
-      if (output) t.match(await running, output.trimEnd(), `${name} prints what is shown`);
+    for (const { name, running, shown } of samples) {
+      const { hasFailed, printed } = await running;
+      t.ok(!hasFailed || THROWN.test(shown), `${name} runs`, { printed });
+      if (shown)
+        t.ok(isShownIn(printed, shown), `${name} prints what is shown`, { printed, shown });
     }
 
     const languages = [...text.matchAll(/^ *```(\w+)/gm)].map(([, language]) => language);
-    const unrun = languages.filter((language) => !['js', 'sh', 'text', 'yaml'].includes(language));
+    const known = [page === TUTORIAL ? 'ts' : 'js', 'sh', 'text', 'yaml'];
+    const unrun = languages.filter((language) => !known.includes(language));
     t.strictSame(unrun, [], 'no sample is in a language that no test runs');
 
     const broken = [...text.matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].filter(
