@@ -1,6 +1,6 @@
 // Chains of correct stages of every make, one of which is sometimes given a known fault.
 import { createRequire } from 'node:module';
-import { Duplex, PassThrough, pipeline, Transform } from 'node:stream';
+import { Duplex, PassThrough, pipeline, Transform, Writable } from 'node:stream';
 import zlib from 'node:zlib';
 import fc from 'fast-check';
 import { checkRoundTrip, rechunk, stage } from 'streamproof';
@@ -32,6 +32,17 @@ const CORRECT = {
   function: () => stage.fromFunction((source) => pipeline(source, new PassThrough(), noop)),
   'Web function': () =>
     stage.fromFunction((source) => source.pipeThrough(new TransformStream()), { takes: 'web' }),
+  parser: () => stage.fromParser((emit) => ({ write: emit })),
+  sink: () => {
+    const saved = [];
+    const write = (chunk, _, done) => (saved.push(chunk), done());
+    return stage.fromWritable(new Writable({ write }), () => saved);
+  },
+  'Web sink': () => {
+    const saved = [];
+    const write = (chunk) => void saved.push(chunk);
+    return stage.fromWritable(new WritableStream({ write }), () => saved);
+  },
   condition: () => rechunk(65536),
   gzip: () => [zlib.createGzip(), zlib.createGunzip()],
 };

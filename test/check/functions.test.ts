@@ -1,12 +1,13 @@
 import { createReadStream, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { PassThrough, pipeline, Readable } from 'node:stream';
+import { PassThrough, pipeline } from 'node:stream';
 import * as consumers from 'node:stream/consumers';
 import zlib from 'node:zlib';
 import { checkRoundTrip, checkTransform, fixture, roundTrip, stage } from 'streamproof';
 import t from 'tap';
 import { failuresOf, namesOf, outcomeOf } from '../support/checking';
+import { FUNCTIONS } from '../support/correct';
 
 const input = 'café\n1\n';
 const noop = () => {};
@@ -15,25 +16,7 @@ const of = (consume, options?) => () => stage.fromFunction(consume, options);
 const statusOf = (result, name) => outcomeOf(result, name).status;
 const UPSETS = ['source-error', 'source-close', 'release'];
 
-async function* passOn(source) {
-  yield* source;
-}
-
-/** Each is [the factory, whether a reader can leave its result]. */
-const CORRECT = {
-  'pipeline into a PassThrough': [of((source) => pipeline(source, new PassThrough(), noop)), true],
-  'the source itself': [of((source) => source), true],
-  'Readable.from': [of((source) => Readable.from(source)), true],
-  'Readable.toWeb': [of((source) => Readable.toWeb(source)), true],
-  'ReadableStream.from': [of((source) => ReadableStream.from(source)), true],
-  'an async generator': [of(passOn), true],
-  'Readable.fromWeb': [of((source) => Readable.fromWeb(source), web), true],
-  pipeThrough: [of((source) => source.pipeThrough(new TransformStream()), web), true],
-  'a text consumer': [of(consumers.text), false],
-  'a Response': [of((source) => new Response(source).arrayBuffer(), web), false],
-};
-
-for (const [name, [make, canLeave]] of Object.entries(CORRECT)) {
+for (const [name, [make, canLeave]] of Object.entries(FUNCTIONS)) {
   t.test(`${name} passes`, async (t) => {
     const result = await checkTransform(make, { input, expected: input });
     t.same(

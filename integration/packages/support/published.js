@@ -38,4 +38,14 @@ function finds({ versions, make, check, call = checkTransform, options, shown, i
   });
 }
 
-module.exports = { failuresOf, finds, load };
+/** A `normalize` for parsers whose text comes in pieces. */
+function joinStrings(values) {
+  const joined = [];
+  for (const value of values) {
+    const isPiece = typeof value === 'string' && typeof joined.at(-1) === 'string';
+    joined.push(isPiece ? joined.pop() + value : value);
+  }
+  return joined;
+}
+
+module.exports = { failuresOf, finds, joinStrings, load };
