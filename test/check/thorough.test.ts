@@ -5,6 +5,7 @@ import { StringDecoder } from 'node:string_decoder';
 import { checkTransform, stage } from 'streamproof';
 import t from 'tap';
 import { failuresOf, outcomeOf, transforms } from '../support/checking';
+import { TRANSFORMS } from '../support/correct';
 
 const input = 'one\ntwo\n';
 const thorough = true;
@@ -169,6 +170,14 @@ t.test('a write from inside an event finds a stream that is not ready for it', a
   ]);
   await t.resolves(
     checkTransform(() => [new PassThrough(), new TransformStream()], { ...options, thorough }),
+  );
+  await t.resolves(
+    checkTransform(TRANSFORMS.minipass, {
+      input: 'one café\ntwo\nthree\n',
+      only: 'timing',
+      thorough,
+    }),
+    'a write is not made inside another that is letting out what waits',
   );
 });
 

@@ -58,6 +58,14 @@ export function playReentrantly(plan: Plan, subject: Subject, run: StageRun): Pr
       const write = (): void => {
         if (next < held.length) inlet.write(held[next++]);
       };
+      // Such a write may first let out what waits, and one made inside that has no sure place.
+      let isNested = false;
+      const writeInside = (): void => {
+        if (isNested) return;
+        isNested = true;
+        write();
+        isNested = false;
+      };
       const resume = (): void => run.output.resume();
       const pause = (): void => {
         run.output.pause();
@@ -65,7 +73,7 @@ export function playReentrantly(plan: Plan, subject: Subject, run: StageRun): Pr
       };
       pause();
       for (let left = script.waiting; left > 0; left--) write();
-      acts = { write, pause, resume };
+      acts = { write: writeInside, pause, resume };
       while (next < held.length && !run.isOver) {
         await run.sleep(0);
         await run.sleep(0);
