@@ -96,3 +96,26 @@ t.test('records, objects and characters are never cut', async (t) => {
   ];
   t.equal(outcomeOf(await checkRoundTrip(text, { input: 'a😀b', only }), only).status, 'passed');
 });
+
+t.test('a decoder that has ended may refuse a trailer, unless the check is named', async (t) => {
+  const closes = transforms({ flush: (done) => done(null, '..') });
+  const untilStop = transforms(() => {
+    let isOver = false;
+    return {
+      transform(chunk, _, done) {
+        if (isOver) return void setImmediate(done, chunk.length === 1 ? new Error('rest') : null);
+        isOver = chunk.includes('.');
+        this.push(isOver ? chunk.subarray(0, chunk.indexOf('.')) : chunk);
+        if (isOver) this.push(null);
+        done();
+      },
+    };
+  });
+  const make = () => [closes(), untilStop()];
+  const options = { input: 'ab', skip: ['sizes', 'backpressure', 'slow-consumer', 'timing'] };
+  t.match(outcomeOf(await checkRoundTrip(make, options), only), {
+    status: 'passed',
+    notes: [/stage 2 gives all its output, ends it, and then fails/],
+  });
+  t.match(await failuresOf(make, { input: 'ab', only }), [{ message: /Error: rest/ }]);
+});

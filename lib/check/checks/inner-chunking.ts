@@ -1,7 +1,7 @@
 import { Buffer } from '#stream';
 import { isBytes } from '../../sources/bytes';
 import { cutsFrom, evenParts, sizesFrom, tidy, whole } from '../inputs/cuts';
-import { type Finding, noVerdict, prefixed } from '../model/finding';
+import { isFinding, noVerdict, passWithNote, prefixed, type Verdict } from '../model/finding';
 import { isJoinable, join, sizeOf } from '../model/output';
 import type { Plan } from '../model/plan';
 import { snapshot } from '../model/snapshot';
@@ -11,6 +11,7 @@ import { newControlRun } from '../search/control';
 import type { Check, Subject } from '../search/subject';
 import { cutPlans } from './shared/cut-plans';
 import { aimOf, gateBefore } from './shared/gate';
+import { excusingSurplus } from './shared/surplus';
 
 /** The part of the budgets of `chunking` that all links get: for the input whole, and in parts. */
 const SHARES = { whole: 0.6, parts: 0.1 };
@@ -48,9 +49,9 @@ export const innerChunking: Check<'inner-chunking'> = {
 
   async attempt(plan, subject) {
     const finding = await playThroughGate(plan, subject);
-    if (!finding) return undefined;
+    if (!isFinding(finding)) return finding;
     const control = await playThroughGate({ ...plan, linkSizes: undefined }, subject);
-    if (control)
+    if (isFinding(control))
       return noVerdict(`it also fails with the link's chunks as they came: ${control.problem}`);
     const how = (plan.linkSizes?.length ?? 0) > 1 ? 'cut in other places' : 'joined into one';
     return prefixed(`with the chunks of ${nameOf(aimOf(plan) - 1)} ${how},`, finding);
@@ -59,6 +60,10 @@ export const innerChunking: Check<'inner-chunking'> = {
 
 function nameOf(link: number): string {
   return `the link from stage ${link + 1} to stage ${link + 2}`;
+}
+
+function surplusNote({ stage }: Plan): string {
+  return `at some cuts, stage ${stage} gives all its output, ends it, and then fails on the input that is left. To count that as a failure, give also: 'inner-chunking'`;
 }
 
 async function trafficOf(subject: Subject, sizes: readonly number[]): Promise<Traffic | undefined> {
@@ -146,20 +151,27 @@ function contentOf(chunks: readonly unknown[]): Buffer | string {
   return chunks.every((chunk) => typeof chunk === 'string') ? chunks.join('') : join(chunks);
 }
 
-async function playThroughGate(plan: Plan, subject: Subject): Promise<Finding | undefined> {
+async function playThroughGate(plan: Plan, subject: Subject): Promise<Verdict> {
   const run = await subject.session.newRun();
   let chunks: readonly unknown[] = [];
+  let hasInputLeft = (): boolean => false;
   const gate = gateBefore(run, aimOf(plan), async (held, inlet) => {
     chunks = plan.linkSizes && held.every(isJoinable) ? recut(held, plan.linkSizes) : held;
+    let unwritten = chunks.length;
+    hasInputLeft = () => unwritten > 0 || inlet.port.backlog() > 0;
     for (const chunk of chunks) {
       if (run.isOver) return;
+      unwritten--;
       inlet.write(ownCopy(chunk, plan.views ? VIEW_MARGIN : 0));
       await inlet.taken();
     }
     inlet.port.end();
   });
-  const finding = subject.judge(await subject.play(plan, gate, run));
-  return finding && { ...finding, chunks: chunks.filter(isJoinable).map((chunk) => join([chunk])) };
+  const surplus = excusingSurplus(gate, aimOf(plan), () => hasInputLeft());
+  const isStrict = subject.settings.named.includes(innerChunking.name);
+  const finding = subject.judge(await subject.play(plan, isStrict ? gate : surplus.options, run));
+  if (!finding) return surplus.wasRefused() ? passWithNote(surplusNote(plan)) : undefined;
+  return { ...finding, chunks: chunks.filter(isJoinable).map((chunk) => join([chunk])) };
 }
 
 /** The same data, of the same type, in other chunks. A string is not cut inside a character. */
