@@ -238,8 +238,6 @@ t.test('one fault fails one check, and after a hang the others go on', async (t)
 });
 
 t.test('memory finds a store that holds the object', async (t) => {
-  const { failures } = await rejection(checkStore(memoryStore, { only: 'memory' }));
-  t.match(failures, [
-    { check: 'memory', message: /holds 1\d\d MiB in memory by the end of a put/ },
-  ]);
+  const { failures } = await rejection(checkStore(memoryStore, { replay: `v2:memory:${2 ** 24}` }));
+  t.match(failures, [{ check: 'memory', message: /holds \d\d MiB in memory by the end of a put/ }]);
 });

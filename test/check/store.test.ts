@@ -9,6 +9,9 @@ import { outcomeOf } from '../support/checking';
 import { never, rejection } from '../support/outcomes';
 import { fileStore, memoryStore, piecesOf, SMALL, storeServer } from '../support/stores';
 
+/** An eighth of the usual size. */
+const MEMORY = { replay: `v2:memory:${2 ** 24}` };
+
 const unpassed = ({ checks }) =>
   checks.filter(({ status }) => status !== 'passed').map(({ name }) => name);
 const giving = (make) =>
@@ -35,8 +38,12 @@ t.test('correct stores of every make pass, with their claims', async (t) => {
     })),
   };
   await Promise.all(
-    Object.entries(stores).map(async ([name, store], index) => {
-      const options = { ...SMALL, thorough: index < 3, also: ['short-source', 'atomic'] as const };
+    Object.entries(stores).map(async ([name, store]) => {
+      const options = {
+        ...SMALL,
+        thorough: name === 'memory',
+        also: ['short-source', 'atomic'] as const,
+      };
       t.same(unpassed(await checkStore(async () => store, options)), ['memory'], name);
     }),
   );
@@ -45,7 +52,7 @@ t.test('correct stores of every make pass, with their claims', async (t) => {
 
 t.test('memory passes files, unless a get does not wait for its reader', async (t) => {
   const store = fileStore(t.testdir());
-  t.match(outcomeOf(await checkStore(() => store, { only: 'memory' }), 'memory'), {
+  t.match(outcomeOf(await checkStore(() => store, MEMORY), 'memory'), {
     status: 'passed',
   });
   const get = (key) => {
@@ -56,7 +63,7 @@ t.test('memory passes files, unless a get does not wait for its reader', async (
       .on('end', () => output.end());
     return output;
   };
-  const { failures } = await rejection(checkStore(() => ({ ...store, get }), { only: 'memory' }));
+  const { failures } = await rejection(checkStore(() => ({ ...store, get }), MEMORY));
   t.match(failures, [{ check: 'memory', message: /while the reader of a get pauses/ }]);
 });
 

@@ -22,7 +22,7 @@ t.test('the shards of a URL together are the whole', async (t) => {
       seen.push([method, authorization, range, length].join());
     });
     const args = [url, ...SMALL, '--header', 'Authorization: abc', '--json', ...flags];
-    const { code, stdout } = await run('store', ...args, '--skip=source-error,source-close');
+    const { code, stdout } = await run('store', ...args, '--only=baseline,overwrite,isolation');
     t.same([code, store.objects.size], [0, 0]);
     return { seen, result: JSON.parse(stdout as string) };
   };
@@ -42,7 +42,7 @@ t.test('commands get their key, size and range as variables', async (t) => {
   const { run, left } = withFolder();
   const put = 'cat > "objects/$KEY" && test "$(wc -c < "objects/$KEY")" -eq "$SIZE"';
   const range = 'tail -c "+$((START + 1))" "objects/$KEY" | head -c "$((END - START))"';
-  const args = [...FILES, ...DELETE, ...SMALL, '--put', put, '--get-range', range];
+  const args = [...FILES, ...DELETE, '--max-size=300', '--put', put, '--get-range', range];
   const only = ['--only=ranges,source-error', '--also=memory'];
   const { code, stderr } = await run('store', ...args, ...only);
   t.match(stderr, /ranges +passed[^]*source-error +passed[^]*memory +skipped: .*another process/);

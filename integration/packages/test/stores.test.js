@@ -166,6 +166,22 @@ t.test('fs and the newest memfs pass', async (t) => {
   }
 });
 
+t.test('the claim of memory holds for fs, and not for memfs', async (t) => {
+  const store = fileStore(fs, temporaryFolder(t));
+  t.equal(statusOf(await checkStore(() => store, { only: 'memory' }), 'memory'), 'passed');
+  const failures = await failuresOf(checkStore(() => memfsStore('memfs'), { only: 'memory' }));
+  t.match(failures, [{ check: 'memory', message: /holds \d{3} MiB/ }]);
+});
+
+t.test('a raised maxSize finds an offset that is cut to 31 bits', async (t) => {
+  const store = fileStore(fs, temporaryFolder(t));
+  const get = (key, range) =>
+    store.get(key, range && { start: range.start % 2 ** 31, end: range.end });
+  const options = { only: 'ranges', maxSize: '2049MiB' };
+  const failures = await failuresOf(checkStore(() => ({ ...store, get }), options));
+  t.match(failures, [{ check: 'ranges', message: /in 2,148,532,224 bytes .* is wrong/ }]);
+});
+
 t.test("the AWS SDK's Upload passes, but for a fault of s3rver's", async (t) => {
   const port = await startS3(t);
   const url = `http://127.0.0.1:${port}/${Bucket}/abc`;

@@ -1,4 +1,5 @@
 import type { ByteRange } from '../../../ports/store';
+import { HUGE_BOUNDS, hugeSizes } from '../../inputs/huge-sizes';
 import { storeCheck, USUAL_PART_SIZES } from '../../search/store-subject';
 
 const BLOCK = 2 ** 16;
@@ -11,8 +12,11 @@ export const ranges = storeCheck({
   name: 'ranges',
   when: 'default',
 
-  plans: ({ small, smallAndMultipart, partSize, settings }) => [
-    ...smallAndMultipart.map((size) => ({ sizes: [size], count: partSize })),
+  plans: ({ small, smallAndMultipart, partSize, maxSize, settings }) => [
+    ...[...smallAndMultipart, ...hugest(maxSize)].map((size) => ({
+      sizes: [size],
+      count: partSize,
+    })),
     // Last, since many servers get this one wrong, and it would hide their other faults.
     { sizes: [small], variant: 'first-byte' },
     ...(settings.thorough ? [{ sizes: [small], variant: 'empty' }] : []),
@@ -41,8 +45,14 @@ export const ranges = storeCheck({
   },
 });
 
+/** One object with offsets that overflow, if `maxSize` allows it. */
+function hugest(maxSize: number): number[] {
+  const sizes = hugeSizes(HUGE_BOUNDS[0], maxSize);
+  return sizes.length > 0 ? [Math.max(...sizes)] : [];
+}
+
 function rangesIn(size: number, partSizes: readonly number[]): ByteRange[] {
-  const bounds = [BLOCK, ...partSizes.flatMap((part) => [part, 2 * part])];
+  const bounds = [BLOCK, ...partSizes.flatMap((part) => [part, 2 * part]), ...HUGE_BOUNDS];
   const inside = [
     span(0, 2),
     span(size - 1, size),
