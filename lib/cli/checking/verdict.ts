@@ -1,10 +1,6 @@
 // The outcome of any of the library's check calls as plain data, and how a command reports it.
-import {
-  type CheckFailure,
-  type CheckOutcome,
-  type CheckResult,
-  TransformCheckError,
-} from '../../index';
+import { TransformCheckError } from '../../check/report/error';
+import type { CheckFailure, CheckOutcome, CheckResult } from '../../index';
 import { codedError } from '../../options/errors';
 import { formatCount, quote } from '../../options/show';
 import { describeError, printableLines } from '../failure';

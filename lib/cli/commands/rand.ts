@@ -1,4 +1,5 @@
-import { RandStream, type RandStreamMode, throttle } from '../../index';
+import { RandStream, type RandStreamMode } from '../../compat/rand-stream';
+import { throttle } from '../../conditions/throttle';
 import { parsePositiveSize } from '../../options/size';
 import { optional, parseWholeNumber } from '../arguments';
 import { keepBinaryOffTerminal, pour } from '../io/pour';

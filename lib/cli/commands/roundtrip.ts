@@ -1,10 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  type Fixture,
-  roundTrip,
-  type RoundTripOptions,
-  type StreamMismatchError,
-} from '../../index';
+import type { Fixture, RoundTripOptions, StreamMismatchError } from '../../index';
+import { roundTrip } from '../../verify/round-trip';
 import { formatCount, formatNumber, quote } from '../../options/show';
 import { optional, parseDuration } from '../arguments';
 import { fixtureOf, type FixtureOptions, parseChoice } from '../data/choice';

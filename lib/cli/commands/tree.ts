@@ -1,7 +1,7 @@
 // The commands tree write and tree verify.
 import { writeTreeReport } from '../../fixture/tree/report';
 import { MAX_FILES } from '../../fixture/tree/tree';
-import { fixture, type Tree, type TreeFault, TreeMismatchError } from '../../index';
+import { fixture, type Tree, type TreeFault, TreeMismatchError } from '../../fixture';
 import { formatCount, quote } from '../../options/show';
 import { parseSize } from '../../options/size';
 import { validateInteger } from '../../options/validate';

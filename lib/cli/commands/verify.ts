@@ -1,4 +1,5 @@
-import { type Fault, verify } from '../../index';
+import type { Fault } from '../../mismatch/fault';
+import { verify } from '../../verify/verify';
 import { describeFault } from '../../mismatch/wording';
 import { formatCount, quote } from '../../options/show';
 import {

@@ -1,4 +1,4 @@
-import { fixture, type Fixture } from '../../index';
+import { fixture, type Fixture } from '../../fixture';
 import { invalidValue } from '../../options/errors';
 import { type Shard, shareOf, type Span } from '../../options/share';
 import { parseSize } from '../../options/size';

@@ -1,4 +1,5 @@
-import { fixture, verify } from '../../index';
+import { fixture } from '../../fixture';
+import { verify } from '../../verify/verify';
 import { addressesOf, AES_BLOCK } from '../../sources/random';
 import { TOO_LATE, within } from '../io/patience';
 import { type Choice, startOf } from './choice';

@@ -1,7 +1,9 @@
 // What verify and roundtrip do with a mismatch.
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type Fault, fixture, StreamMismatchError } from '../../index';
+import { fixture } from '../../fixture';
+import type { Fault } from '../../mismatch/fault';
+import { StreamMismatchError } from '../../mismatch/mismatch-error';
 import { describeFault } from '../../mismatch/wording';
 import { formatCount, printable, quote } from '../../options/show';
 import { attempt } from '../failure';

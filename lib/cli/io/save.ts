@@ -2,7 +2,7 @@
 import { access, constants, realpath } from 'node:fs/promises';
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { fixture } from '../../index';
+import { fixture } from '../../fixture';
 import { quote } from '../../options/show';
 import { attempt, usageError } from '../failure';
 
