@@ -4,9 +4,9 @@ import { Buffer } from '#stream';
 import type { Recipe } from './recipe';
 import { type follow, lead } from './relay';
 
-const KEY = Buffer.from('streamproof:v1.0', 'latin1');
 const TWO_32 = 2 ** 32;
 
+export const KEY: Buffer = Buffer.from('streamproof:v1.0', 'latin1');
 export const AES_BLOCK = 16;
 
 /** Where a block of 16 bytes stands in the data of a seed. */

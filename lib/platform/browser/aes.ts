@@ -20,3 +20,7 @@ export function openKeystream(key: Uint8Array, counter: Uint8Array): Keystream {
 export function decryptBlocks(key: Uint8Array, blocks: Uint8Array): Buffer {
   return Buffer.from(ecb(key, { disablePadding: true }).decrypt(new Uint8Array(blocks)));
 }
+
+export function blockEncrypter(key: Uint8Array): (blocks: Uint8Array) => Buffer {
+  return (blocks) => Buffer.from(ecb(key, { disablePadding: true }).encrypt(blocks));
+}

@@ -18,3 +18,9 @@ export function openKeystream(key: Uint8Array, counter: Uint8Array): Keystream {
 export function decryptBlocks(key: Uint8Array, blocks: Uint8Array): Buffer {
   return createDecipheriv('aes-128-ecb', key, null).setAutoPadding(false).update(blocks);
 }
+
+/** AES-128-ECB encryption of whole blocks. One cipher serves every call. */
+export function blockEncrypter(key: Uint8Array): (blocks: Uint8Array) => Buffer {
+  const cipher = createCipheriv('aes-128-ecb', key, null).setAutoPadding(false);
+  return (blocks) => cipher.update(blocks);
+}
