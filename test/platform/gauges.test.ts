@@ -1,7 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
 import t from 'tap';
 import * as browser from '../../dist/platform/browser/gauges';
-import { cpuMs, liveBytes } from '../../dist/platform/node/gauges';
+import { cpuMs, liveBytes, stopwatch } from '../../dist/platform/node/gauges';
 
 const MiB = 2 ** 20;
 
@@ -9,6 +10,16 @@ t.test('CPU time passes with work', async (t) => {
   const [start, startedAt] = [cpuMs(), Date.now()];
   while (cpuMs() < start + 30);
   t.ok(Date.now() - startedAt >= 3, 'in milliseconds');
+});
+
+t.test('a stopwatch counts waits, but little of the time without a processor', async (t) => {
+  const elapsed = stopwatch();
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
+  const [blocked, startedAt] = [elapsed(), Date.now()];
+  t.ok(blocked >= 24 && blocked < 200, `${blocked} ms`);
+  await sleep(100);
+  t.ok(elapsed() - blocked >= 50, `${elapsed() - blocked} of ${Date.now() - startedAt} ms`);
+  t.ok(browser.stopwatch()() >= 0);
 });
 
 t.test('live bytes count what is kept, in buffers and in the heap', async (t) => {

@@ -1,4 +1,4 @@
-import { now } from '#platform/timers';
+import { stopwatch } from '#platform/gauges';
 import { formatCount } from '../../options/show';
 import { fixedSizes, range, tidy, whole } from '../inputs/cuts';
 import { hugeSizes, isStreamed, LONGEST_HELD } from '../inputs/huge-sizes';
@@ -112,10 +112,10 @@ function* plansUntilSlow(maxSize: number): Iterable<Plan> {
   let longest = maxSize;
   let slowRuns = 0;
   for (const length of allLengths()) {
-    const start = now();
+    const elapsed = stopwatch();
     if (length > longest) continue;
     yield planOf(length);
-    slowRuns = now() - start > SLOW_RUN_MS ? slowRuns + 1 : 0;
+    slowRuns = elapsed() > SLOW_RUN_MS ? slowRuns + 1 : 0;
     if (slowRuns > 1) longest = Math.min(longest, Math.max(length + 1, ALWAYS_TRIED));
   }
 }

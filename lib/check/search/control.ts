@@ -1,5 +1,5 @@
 // A check blames only what it varies: each of its runs is held against a control run without that.
-import { now } from '#platform/timers';
+import { stopwatch } from '#platform/gauges';
 import { evenParts, fixedSizes, randomCuts, sizesFrom, tidy, whole } from '../inputs/cuts';
 import { type Finding, noVerdict, type Verdict } from '../model/finding';
 import { hasOnlyCuts, type Plan } from '../model/plan';
@@ -22,7 +22,12 @@ const lastControls = new WeakMap<Subject, { key: string; outcome: Outcome }>();
 export async function newControlRun({ session }: Subject, plan: Plan): Promise<StageRun> {
   const run = await session.newRun(session.briefTimeout);
   const tooSlow: Finding = { kind: 'conduct', problem: 'it is too slow for a longer input' };
-  if (plan.resized) run.later(RESIZED_MS, () => run.finish(tooSlow));
+  if (plan.resized) {
+    const elapsed = stopwatch();
+    const look = (): void =>
+      elapsed() < RESIZED_MS ? run.later(RESIZED_MS / 4, look) : run.finish(tooSlow);
+    look();
+  }
   return run;
 }
 
@@ -123,9 +128,9 @@ export function* fillingPlans(subject: Subject, partCounts: number[]): Iterable<
   });
   // Synchronous work cannot be given up halfway, so a trial shows whether the rest is bearable.
   if (copies > 2 * TRIAL_COPIES) {
-    const start = now();
+    const elapsed = stopwatch();
     yield planOf(TRIAL_COPIES, partCounts[0]);
-    if (now() - start > RESIZED_MS) return;
+    if (elapsed() > RESIZED_MS) return;
   }
   if (copies > 1)
     for (const parts of partCounts.slice(sample.values ? -1 : 0)) yield planOf(copies, parts);

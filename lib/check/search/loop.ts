@@ -1,6 +1,6 @@
 // Tries the plans of a check on a subject, and keeps a tally for each check. It knows no check by
 // name, and nothing of the subject.
-import { now } from '#platform/timers';
+import { stopwatch } from '#platform/gauges';
 import { type Finding, isFinding } from '../model/finding';
 import type { Plan } from '../model/plan';
 import type { Session } from '../running/session';
@@ -55,10 +55,11 @@ export class Loop<Subject> {
   /** The first plan that fails, unshrunk. */
   async search(check: AnyCheck<Subject>, subject: Subject): Promise<Failing<Subject> | undefined> {
     const tally = this.tallyOf(check);
-    let deadline = now() + CHECK_MS;
+    const elapsed = stopwatch();
+    let limit = CHECK_MS;
     const failed = this.failings.filter((one) => one.subject === subject).map(({ plan }) => plan);
     const note = (text: string): void => void tally.notes.add(text);
-    const takeTime = (): void => void (deadline = Infinity);
+    const takeTime = (): void => void (limit = Infinity);
     tally.wasTried = true;
     this.workFor({ check, subject, plan: TRIALS }, { isTrial: true });
     const plans = await check.plans(subject, { failed, note, takeTime });
@@ -66,7 +67,7 @@ export class Loop<Subject> {
     for await (const plan of plans) {
       const finding = await this.attempt({ check, subject, plan });
       if (finding) return { check, subject, plan, finding };
-      if (now() < deadline) continue;
+      if (elapsed() < limit) continue;
       note(`its runs were slow, so it stopped after ${CHECK_MS / 1000} seconds`);
       break;
     }

@@ -1,4 +1,4 @@
-import { now } from '#platform/timers';
+import { stopwatch } from '#platform/gauges';
 import type { Failing } from './check';
 import type { Loop, Step } from './loop';
 import type { Subject } from './subject';
@@ -11,7 +11,7 @@ const MAX_MS = 5000;
 /** The smallest failing case so far, and what may still be spent on finding a smaller one. */
 export class Shrinking {
   best: Failing<Subject>;
-  readonly #deadline = now() + MAX_MS;
+  readonly #elapsed = stopwatch();
   #units: number;
   #tries = 0;
   #offers = 0;
@@ -29,7 +29,7 @@ export class Shrinking {
   get canGoOn(): boolean {
     const isPaid = this.#units > 0 || this.#tries < LEAST_TRIES;
     return (
-      isPaid && this.#offers < this.maxOffers && this.#hangs < MAX_HANGS && now() < this.#deadline
+      isPaid && this.#offers < this.maxOffers && this.#hangs < MAX_HANGS && this.#elapsed() < MAX_MS
     );
   }
 

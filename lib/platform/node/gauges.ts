@@ -1,11 +1,16 @@
 // What code costs. Each gauge gives undefined where the runtime does not tell.
+import { performance } from 'node:perf_hooks';
 import { runInNewContext, runInThisContext } from 'node:vm';
-import { loadBuiltin, realProcess } from './runtime';
-import { turn } from './timers';
+import { isNode, loadBuiltin, realProcess } from './runtime';
+import { now, turn } from './timers';
 
 type Collect = () => void;
 
 const clocks = realProcess as { [Name in 'threadCpuUsage' | 'cpuUsage']?: () => NodeJS.CpuUsage };
+
+const { nodeTiming } = performance;
+/** A blocking call looks like waiting for a processor, so this much of real time always counts. */
+const LEAST_SHARE = 1 / 8;
 
 let collector: { collect?: Collect } | undefined;
 
@@ -14,6 +19,19 @@ export function cpuMs(): number | undefined {
   const usage = clocks.threadCpuUsage?.() ?? clocks.cpuUsage?.();
   const microseconds = usage ? usage.user + usage.system : 0;
   return microseconds > 0 ? microseconds / 1000 : undefined;
+}
+
+/**
+ * Gives the milliseconds since this call, without those in which other programs had the processor.
+ * A limit that goes by it is reached at the same point on a loaded machine as on an idle one.
+ */
+export function stopwatch(): () => number {
+  const ownMs = (): number => (isNode && (cpuMs() ?? NaN) + nodeTiming.idleTime) || now();
+  const [start, ownStart] = [now(), ownMs()];
+  return () => {
+    const real = now() - start;
+    return Math.max(Math.min(real, ownMs() - ownStart), LEAST_SHARE * real);
+  };
 }
 
 /** Bytes in the heap and in buffers, after a full collection. */

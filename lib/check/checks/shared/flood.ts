@@ -1,6 +1,6 @@
 // Writes for as long as one stage allows, with nobody reading it, and sees what piles up. The stages
 // before it only feed it, and those after it are left out, so that each is judged by itself.
-import { now } from '#platform/timers';
+import { stopwatch } from '#platform/gauges';
 import { Buffer } from '#stream';
 import { isBytes } from '../../../sources/bytes';
 import { isJoinable, sizeOf } from '../../model/output';
@@ -95,7 +95,7 @@ export async function flood(
 
   const trouble = await run.start(observer, async () => {
     if (state === 'reading') run.output.resume();
-    const start = now();
+    const elapsed = stopwatch();
     for (const chunk of supplyOf(data, size.largestChunk)) {
       taken = gauge.lessBacklog(given);
       isFull = reaches(taken, size.enough) || gauge.holdsBeyondDoubt;
@@ -104,7 +104,7 @@ export async function flood(
         values: subject.sample.values ? run.chunksWritten / UPSTREAM_LOSS : 0,
       };
       if (run.isOver || isFull || reaches(written, size.enough)) break;
-      if (size.willDo(now() - start, taken, gauge.isOverflowing)) break;
+      if (size.willDo(elapsed(), taken, gauge.isOverflowing)) break;
       if (index === 0) give(chunk);
       run.write(ownCopy(chunk));
       if ((isRefused = await staysBlocked(run, index, quietMs))) break;
