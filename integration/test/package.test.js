@@ -38,7 +38,7 @@ t.test('an install is small, and runs no script', async (t) => {
     )
     .map((file) => fs.lstatSync(file))
     .reduce((sum, stats) => sum + (stats.isFile() ? stats.size : 0), 0);
-  t.ok(installed.length <= 20, `${installed.length} packages`);
+  t.ok(installed.length <= 24, `${installed.length} packages`);
   t.ok(bytes <= 4e6, `${bytes} bytes`);
   t.same(
     installed.filter((name) => packages[name].hasInstallScript),

@@ -15,14 +15,13 @@ writeFileSync(join(root, 'bin/streamproof'), '#!/bin/sh\nexec node "$MAIN" "$@"\
   mode: 0o755,
 });
 
-// Only the preload of nyc is passed on: the test runner's loaders cost a second a process.
-const COVERAGE =
-  /--require\s+("[^"]*node-preload[^"]*"|\S*node-preload\S*)|"--require=[^"]*node-preload[^"]*"/;
-const [WITH_COVERAGE = ''] = COVERAGE.exec(process.env.NODE_OPTIONS ?? '') ?? [];
+// Only the preload for coverage is passed on: the test runner's loaders cost a second a process.
+const PRELOAD = `--require ${JSON.stringify(resolve('test/runner/preload.js'))}`;
+const WITH_COVERAGE = process.env.PREPARED ? PRELOAD : '';
 const PATH = [join(root, 'bin'), dirname(process.execPath), process.env.PATH].join(delimiter);
 const env = { ...process.env, MAIN, PATH, NO_COLOR: '', TERM: 'xterm' };
 
-/** A new folder, and ways to run things in it. `bare` keeps out nyc, which traps signals. */
+/** A new folder, and ways to run things in it. `bare` leaves coverage out, which is quicker. */
 export function workplace(files = {}, { bare = false } = {}) {
   const cwd = mkdtempSync(join(root, 'work-'));
   const path = (name) => join(cwd, name);

@@ -1,9 +1,9 @@
-import { checkTransform } from 'streamproof';
-import t from 'tap';
-import { failuresOf, namesOf, outcomeOf } from '../support/checking';
-import { createRequire } from 'node:module';
+const t = require('tap');
+const { checkTransform } = require('../../..');
+const published = require('../support/published');
 
-const load = createRequire(__filename);
+const failuresOf = (make, options) => published.failuresOf(checkTransform(make, options));
+const namesOf = (failures) => failures.map(({ check }) => check);
 const rows = Array.from({ length: 40 }, (_, id) => ({ id: `${id}`, ordered: '2', shipped: '2' }));
 
 const BUGS = [
@@ -69,7 +69,7 @@ const BUGS = [
 ];
 
 for (const { versions, make, input, expected, check, shown } of BUGS) {
-  const [broken, fixed] = versions.map((name) => () => make(load(name)));
+  const [broken, fixed] = versions.map((name) => () => make(require(name)));
 
   t.test(`${check} finds the bug in ${versions[0]}`, async (t) => {
     const failure = (await failuresOf(broken, { input, expected })).find((f) => f.check === check);
@@ -81,6 +81,10 @@ for (const { versions, make, input, expected, check, shown } of BUGS) {
     t.same(namesOf(await failuresOf(broken, { input, only: check })), [check], 'also unaided');
     if (!fixed) return;
     const result = await checkTransform(fixed, { input, expected, only: check });
-    t.equal(outcomeOf(result, check).status, 'passed', `${versions[1]} passes`);
+    t.equal(
+      result.checks.find(({ name }) => name === check).status,
+      'passed',
+      `${versions[1]} passes`,
+    );
   });
 }
