@@ -1,3 +1,4 @@
+import { promises, stat } from 'node:fs';
 import t from 'tap';
 import { openSandboxes } from '../../dist/platform/node/sandbox';
 import { workplace } from '../support/cli';
@@ -30,6 +31,17 @@ t.test('a rejection fails in every mode', async (t) => {
     const outcome = await shell(`node --unhandled-rejections=${mode} rejects.js`);
     t.match(outcome, { code: 0, stdout: 'ERR_TRANSFORM_CHECK' }, mode);
   }
+});
+
+t.test('a file operation is waited for, however long it takes', async (t) => {
+  const sandboxes = openSandboxes();
+  for (const start of [() => new Promise((done) => stat('.', done)), () => promises.stat('.')]) {
+    const ending = sandboxes.create(t.error).run(start);
+    t.ok(sandboxes.hasWorkDue(1));
+    await ending;
+    t.notOk(sandboxes.hasWorkDue(1));
+  }
+  sandboxes.close();
 });
 
 t.test("closing takes away our hooks, and leaves others'", async (t) => {

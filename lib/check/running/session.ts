@@ -73,12 +73,12 @@ export class Session {
     return run;
   }
 
-  /** Waits for the short timers that runs have left. */
+  /** Waits for the short timers and file operations that runs have left. */
   async settle(): Promise<void> {
     const deadline = now() + LATE_TIMER_MS;
     let isLastLook = false;
     while (!isLastLook) {
-      isLastLook = now() > deadline || !this.#sandboxes.hasTimer(LATE_TIMER_MS);
+      isLastLook = now() > deadline || !this.#sandboxes.hasWorkDue(LATE_TIMER_MS);
       await new Promise<void>((resolve) => after(GRACE_MS, resolve));
       this.throwIfAborted();
     }

@@ -26,7 +26,7 @@ export function openSandboxes(): Sandboxes {
       report = onEscape;
       return { run: (work) => work(), abandon() {} };
     },
-    hasTimer: () => false,
+    hasWorkDue: () => false,
     close() {
       for (const name of ESCAPES) page.removeEventListener?.(name, catchEscape, { capture: true });
     },

@@ -21,8 +21,8 @@ export interface Sandbox {
 
 export interface Sandboxes {
   create(onEscape: (error: unknown) => void): Sandbox;
-  /** Whether a timer of at most `ms`, started in any of them, has yet to fire. */
-  hasTimer(ms: number): boolean;
+  /** Whether a file operation or a timer of at most `ms`, started in any of them, is still to end. */
+  hasWorkDue(ms: number): boolean;
   close(): void;
 }
 
@@ -39,10 +39,13 @@ interface Owner {
 }
 
 const TURNS = new Set(['PROMISE', 'TickObject', 'Microtask', 'Immediate']);
+const FILE_REQUESTS = new Set(['FSREQCALLBACK', 'FSREQPROMISE']);
 
 const owners = new AsyncLocalStorage<Owner>();
 const openSets = new Set<Owner['timers']>();
 const interceptor = new Interceptor(claim);
+/** The file operations that have yet to call back, by their async id. */
+const requests = new Map<number, Owner>();
 /** Deno enters an immediate's context only after the hook. */
 const immediates = isNode ? undefined : new Map<number, Owner | undefined>();
 /** The callback that was entered last. */
@@ -56,6 +59,7 @@ const hook = createHook({
     const owner = TURNS.has(type) ? undefined : owners.getStore();
     owner?.waits.add(type === 'Timeout' ? 'timer' : 'io');
     if (type === 'Timeout') owner?.timers.set(resource as Timer, owner);
+    if (owner && FILE_REQUESTS.has(type)) requests.set(id, owner);
     if (type === 'Immediate') immediates?.set(id, owners.getStore());
   },
   before(id) {
@@ -63,6 +67,7 @@ const hook = createHook({
     lastId = id;
     lastOwner = owners.getStore() ?? immediates?.get(id);
     immediates?.delete(id);
+    if (requests.size > 0) requests.delete(id);
   },
 });
 
@@ -87,7 +92,9 @@ export function openSandboxes(): Sandboxes {
         abandon: () => void (owner.isAbandoned = true),
       };
     },
-    hasTimer: (ms) => liveTimers().some((timer) => isShortTimer(timer, ms)),
+    hasWorkDue: (ms) =>
+      liveTimers().some((timer) => isShortTimer(timer, ms)) ||
+      [...requests.values()].some((owner) => owner.timers === timers),
     close() {
       // Others stay as they are: a library may share one timer among all its streams.
       for (const [timer, { hasThrown, isAbandoned }] of timers) {
@@ -112,6 +119,7 @@ function stopWatching(): void {
   owners.disable();
   lastOwner = undefined;
   immediates?.clear();
+  requests.clear();
   interceptor.stop();
   stopListening?.();
 }
