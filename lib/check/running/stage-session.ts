@@ -48,7 +48,7 @@ export class StageSession extends Session {
     }
     if (run.isOver) return run;
     this.given.isArray = Array.isArray(made);
-    this.#refuseUsed([made].flat());
+    this.#refuseUsed(Array.isArray(made) ? made : [made]);
     run.stages = factory.toStages(made);
     return run;
   }

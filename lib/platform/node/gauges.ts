@@ -11,6 +11,8 @@ const clocks = realProcess as { [Name in 'threadCpuUsage' | 'cpuUsage']?: () => 
 const { nodeTiming } = performance;
 /** A blocking call looks like waiting for a processor, so this much of real time always counts. */
 const LEAST_SHARE = 1 / 8;
+/** Reading the CPU time is a system call, too dear for every run. */
+const STEP_MS = 10;
 
 let collector: { collect?: Collect } | undefined;
 
@@ -28,9 +30,12 @@ export function cpuMs(): number | undefined {
 export function stopwatch(): () => number {
   const ownMs = (): number => (isNode && (cpuMs() ?? NaN) + nodeTiming.idleTime) || now();
   const [start, ownStart] = [now(), ownMs()];
+  let [readAt, elapsed] = [0, 0];
   return () => {
     const real = now() - start;
-    return Math.max(Math.min(real, ownMs() - ownStart), LEAST_SHARE * real);
+    if (real < readAt + STEP_MS) return elapsed;
+    readAt = real;
+    return (elapsed = Math.max(Math.min(real, ownMs() - ownStart), LEAST_SHARE * real));
   };
 }
 
