@@ -41,6 +41,8 @@ export interface StageContext {
   parts?: StageParts;
   /** Gives a readable that reads a result in some other way. */
   readResult?(result: unknown): unknown;
+  /** Holds back the reading of a sink that has finished. */
+  beforeReadBack?(): Promise<void>;
   /** Hears of output that comes after the stage was released, and that nothing else would show. */
   onLateOutput?(): void;
 }

@@ -47,7 +47,8 @@ export function fromWritable(
         opened.add(writable);
         if (context.parts) context.parts.writable = writable;
         const output = new ResultPort(listener, name, context);
-        const onFinish = (): void => output.take(readBack);
+        const onFinish = (): void =>
+          output.take(() => context.beforeReadBack?.().then(readBack) ?? readBack());
         const input = isWeb
           ? openWebSink(writable as WebWritable, name, listener, onFinish)
           : openNodeSink(writable as NodeDuplex, name, listener, onFinish);

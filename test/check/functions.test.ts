@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { createReadStream, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -121,6 +122,32 @@ for (const [check, consume, message, options] of [
     },
     /kept its source open[^]*cancel the source's reader/,
     web,
+  ],
+  [
+    'release',
+    (source) =>
+      new ReadableStream({
+        start(out) {
+          source.on('data', (chunk) => out.enqueue(chunk)).on('close', () => out.close());
+        },
+        cancel: () => void source.destroy(),
+      }),
+    /thrown outside the stream[^]*ERR_INVALID_STATE/,
+  ],
+  [
+    'release',
+    (source) => {
+      const out = new PassThrough();
+      (async () => {
+        for await (const chunk of source) {
+          if (out.destroyed) return;
+          if (!out.write(chunk) && !out.destroyed) await once(out, 'drain');
+        }
+        out.end();
+      })().catch(noop);
+      return out;
+    },
+    /kept its source open[^]*lets the buffers fill/,
   ],
   [
     'backpressure',

@@ -131,6 +131,14 @@ t.test('a sink', async (t) => {
     [{ check: 'timing' }],
     'also unaided',
   );
+  const savesAfterFinish = into((save) => {
+    const held = [];
+    const sink = new Writable({ write: (chunk, _, done) => (held.push(chunk), done()) });
+    return sink.on('finish', () => setImmediate(() => held.forEach((chunk) => save(chunk))));
+  });
+  t.match(await failuresOf(savesAfterFinish, { input, only: 'timing' }), [
+    { message: /finished before it had saved its data/ },
+  ]);
   const failsLast = into(
     () => new WritableStream({ close: () => Promise.reject(new Error('full')) }),
   );

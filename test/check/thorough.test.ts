@@ -55,6 +55,16 @@ for (const [made, prepare] of [
   });
 }
 
+t.test('a BOM inside the text must not be taken for the first', async (t) => {
+  const make = () =>
+    stage.fromParser((emit) => ({ write: (text) => emit(text.replace(/^\ufeff/, '')) }), {
+      text: true,
+    });
+  t.match(await failuresOf(make, { input, only: 'chunking', thorough }), [
+    { message: /with 'é€😀.+' inserted/ },
+  ]);
+});
+
 t.test('a derived input may be refused, but not by its cuts', async (t) => {
   const onlyWords = (line) => (/^[a-z]+$/.test(line) ? line : JSON.parse('{'));
   const result = await checkTransform(splitter(undefined, onlyWords), {
@@ -89,6 +99,24 @@ t.test('malformed allows any output and any error, and nothing else', async (t) 
       /thrown outside the stream[^]*xe7' written over what was at offset 0/,
     ],
     [on(0x00, () => {}), /it hangs/],
+    [
+      on(0x00, (_, done) => (done(new Error('bad')), setImmediate(() => JSON.parse('{')))),
+      /thrown outside the stream/,
+    ],
+    [
+      on(0xff, (stream, done) => ((stream._transform = () => JSON.parse('{')), done())),
+      /thrown outside the stream[^]*cuts at/,
+    ],
+    [
+      transforms(() => {
+        let last;
+        return {
+          transform: (chunk, _, done) => done(null, (last = chunk)),
+          flush: (done) => setImmediate(() => done(null, last.subarray(0, 0))),
+        };
+      }),
+      /thrown outside the stream[^]*8 bytes dropped/,
+    ],
     [on(0x22, (stream, done) => (stream.push(null), done(null, 'late'))), /PUSH_AFTER_EOF/],
     [on(0xff, spin), /it spins/],
     [

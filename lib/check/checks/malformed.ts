@@ -1,14 +1,15 @@
 import { applyEdits } from '../inputs/edits';
-import { range, whole } from '../inputs/cuts';
+import { range, sizesFrom, tidy, whole } from '../inputs/cuts';
 import { derivedSamples } from '../inputs/derived';
 import type { Edit } from '../model/edit';
 import { isOwnError, passWithNote } from '../model/finding';
-import type { Plan } from '../model/plan';
+import { lengthOf, type Plan } from '../model/plan';
 import type { Search } from '../search/check';
 import type { Check, Subject } from '../search/subject';
+import { playBadInput } from './shared/bad-input';
 import { NEEDS_BYTES } from './shared/unfit';
 
-const UNITS = { start: 1200, inside: 1500 };
+const UNITS = { start: 1200, inside: 1500, cutShort: 100, inParts: 200 };
 const LEAST_RUNS = 16;
 
 /** Bytes that mean something in many formats, or in none. */
@@ -29,7 +30,7 @@ export const malformed: Check<'malformed'> = {
   },
 
   async attempt(plan, subject) {
-    const { trouble, output } = await subject.play(plan, { dueSize: undefined });
+    const { trouble, output } = await playBadInput(subject, plan, { dueSize: undefined });
     if (output.isOverLimit)
       return passWithNote('one damaged input gave more output than the checker holds');
     return trouble && !isOwnError(trouble) ? trouble : undefined;
@@ -47,6 +48,8 @@ function* allPlans(subject: Subject, search: Search): Iterable<Plan> {
   }
   yield* subject.afford(UNITS.inside, plansOf(damageInside(subject)), LEAST_RUNS);
   if (subject.isLong) return;
+  yield* subject.afford(UNITS.cutShort, plansOf(cutShort(subject)));
+  yield* subject.afford(UNITS.inParts, inParts(plansOf(damageInside(subject))));
   const isWhole = yield* subject.afford(
     UNITS.start / sample.share,
     plansOf(damageAtStart(subject)),
@@ -60,6 +63,23 @@ function* allPlans(subject: Subject, search: Search): Iterable<Plan> {
 
 function put(kind: 'insert' | 'overwrite', at: number, byte: number): Edit[] {
   return [{ kind, at, hex: byte.toString(16).padStart(2, '0') }];
+}
+
+/** The empty input first. */
+function* cutShort(subject: Subject): Iterable<Edit[]> {
+  for (const at of subject.length > 0 ? [0, ...subject.singleCuts(UNITS.cutShort)] : []) {
+    yield [{ kind: 'drop', at, length: subject.length - at }];
+  }
+}
+
+/** Cut after the damage, so that more is written to a stream that has met it. */
+function* inParts(plans: Iterable<Plan>): Iterable<Plan> {
+  for (const plan of plans) {
+    const [{ at }] = plan.edits as Extract<Edit, { at: number }>[];
+    const length = lengthOf(plan);
+    const cuts = tidy([at + 1, Math.ceil((at + 1 + length) / 2)], length);
+    if (cuts.length > 0) yield { ...plan, sizes: sizesFrom(cuts, length) };
+  }
 }
 
 function* damageAtStart({ length }: Subject): Iterable<Edit[]> {

@@ -13,7 +13,7 @@ import { upsetPlans } from './shared/upsets';
 /** The input is sent again and again, in batches that double, for code that gathers its output. */
 const ROUNDS = 18;
 const MAX_BATCH = 256 * 1024;
-const WAIT_MS = { forChunk: 250, forRelease: 1000 };
+const WAIT_MS = { forChunk: 250, toFill: 10, forRelease: 1000 };
 
 const ADVICE = {
   piped: 'a bare .pipe(), which leaves its source open. Use stream.pipeline()',
@@ -29,28 +29,52 @@ export const release: Check<'release'> = {
 
   plans(subject) {
     const plans = upsetPlans(subject, ({ givesStream }) => (givesStream ? ['left'] : []));
-    return plans.length > 0 ? plans : 'its result is no stream, so no reader can leave it';
+    if (plans.length === 0) return 'its result is no stream, so no reader can leave it';
+    return [...plans, ...plans.map((plan) => ({ ...plan, variant: 'full' }))];
   },
+
+  describe: ({ variant }) => (variant ? ['before it leaves, it lets the buffers fill'] : []),
 
   async attempt(plan, subject) {
     const index = aimOf(plan);
     const run = await subject.session.newRun();
+    const fillsFirst = plan.variant === 'full';
+    let hasChunk = false;
     let advice: string | undefined;
     const leave = (): void => {
       if (advice) return;
       const { node } = run.parts[index].source ?? {};
       advice = ADVICE[node ? (isPiped(node) ? 'piped' : 'node') : 'web'];
+      run.countLateErrors();
       void run.output.interrupt();
+    };
+    const onOutput = (): void => {
+      hasChunk = true;
+      if (fillsFirst) run.output.pause();
+      else leave();
     };
 
     // The source never ends, and goes on giving: a generator hears of a return only at its next yield.
     const gate = gateBefore(run, index, async (held, inlet) => {
       const source = run.parts[index].source as SourceHandle;
       const released = run.wait((wake) => source.whenReleased(wake));
-      for (const chunk of endlessly(held)) {
-        if (run.isOver || source.isReleased || inlet.isBlocked) break;
-        inlet.write(ownCopy(chunk));
-        await run.quiet(WAIT_MS.forChunk, Promise.race([inlet.taken(), released]));
+      const taken = (): Promise<void> =>
+        run.quiet(
+          hasChunk && !advice ? WAIT_MS.toFill : WAIT_MS.forChunk,
+          Promise.race([inlet.taken(), released]),
+        );
+      const feed = async (): Promise<void> => {
+        for (const chunk of endlessly(held)) {
+          if (run.isOver || source.isReleased || inlet.isBlocked) break;
+          inlet.write(ownCopy(chunk));
+          await taken();
+        }
+      };
+      await feed();
+      if (hasChunk && !advice && !run.isOver) {
+        leave();
+        await taken();
+        await feed();
       }
       await run.quiet(
         advice ? Math.min(run.timeout, WAIT_MS.forRelease) : WAIT_MS.forChunk,
@@ -61,11 +85,7 @@ export const release: Check<'release'> = {
       run.finish(advice && !source.isReleased ? { kind: 'conduct', problem, advice } : undefined);
     });
 
-    const { trouble } = await subject.play(
-      plan,
-      { ...gate, upTo: index + 1, onOutput: leave },
-      run,
-    );
+    const { trouble } = await subject.play(plan, { ...gate, upTo: index + 1, onOutput }, run);
     return advice ? trouble : noVerdict('it gives no output while its source is open');
   },
 };

@@ -2,6 +2,7 @@ import { prefixed } from '../model/finding';
 import { type Pace, type Plan, hasOnlyCuts, plainly } from '../model/plan';
 import { failedControl, playControl, someChunkings } from '../search/control';
 import type { Check, Subject } from '../search/subject';
+import { findLateSaving, SETTLED, settledPlans } from './shared/late-saving';
 import { playReentrantly, reentrantPlans } from './shared/reentrant';
 import { NEEDS_INPUT } from './shared/unfit';
 
@@ -27,15 +28,19 @@ export const timing: Check<'timing'> = {
 
   *plans(subject, { failed }) {
     yield* subject.afford(UNITS.paces, allPlans(subject, failed), 12);
+    yield* settledPlans(subject);
     if (!subject.settings.thorough || subject.sample.focus) return;
     yield* subject.afford(UNITS.reentrant, reentrantPlans(subject), 32);
   },
 
-  describe: ({ variant }) =>
-    variant ? ["writes, pauses and resumes from inside the stream's own events"] : [],
+  describe({ variant }) {
+    if (variant === SETTLED) return ['the sink read back a moment after it had finished'];
+    return variant ? ["writes, pauses and resumes from inside the stream's own events"] : [];
+  },
 
   // Unlike the other checks' controls, this one is just one more timing, and may be the wrong one.
   async attempt(plan, subject) {
+    if (plan.variant === SETTLED) return findLateSaving(plan, subject);
     const control = await playControl(subject, plainly(plan));
     const { session } = subject;
     const run = await session.newRun(control.trouble ? session.briefTimeout : session.timeout);

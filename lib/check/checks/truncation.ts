@@ -5,6 +5,7 @@ import { isText } from '../model/show-bytes';
 import { findDifference } from '../model/difference';
 import type { Output } from '../model/output';
 import type { Check, Subject } from '../search/subject';
+import { playBadInput } from './shared/bad-input';
 import { NEEDS_BYTES } from './shared/unfit';
 
 const UNITS = 3000;
@@ -44,7 +45,7 @@ export const truncation: Check<'truncation'> = {
   async attempt(plan, subject) {
     const { truncation } = subject.settings;
     const length = lengthOf(plan);
-    const { output, trouble } = await subject.play(plan);
+    const { output, trouble } = await playBadInput(subject, plan);
     if (trouble?.kind === 'error') return undefined;
     const given = `given only ${formatNumber(length)} of ${formatCount(subject.length, 'byte')},`;
     if (trouble) return prefixed(given, trouble);
