@@ -1,6 +1,6 @@
 import { PassThrough } from 'node:stream';
 import { createInflate, deflateSync } from 'node:zlib';
-import { stage } from 'streamproof';
+import { checkTransform, stage } from 'streamproof';
 import t from 'tap';
 import { transforms } from '../support/checking';
 import { asNode, fails, perLine, rows, splitter, verdictOf } from '../support/lines';
@@ -115,4 +115,16 @@ t.test('with nothing to repeat it is skipped, and grow helps', async (t) => {
     new PassThrough(),
   ];
   await fails(t, CHECK, lossy, /grow\(\d+\) in its place/, { input, grow });
+});
+
+t.test('slow work on a long chunk is no hang', async (t) => {
+  const slow = transforms({
+    transform(chunk, _, done) {
+      const isSlow = chunk.length > 16_384 && chunk.length < 20_000;
+      if (isSlow || (chunk.length > 4100 && chunk.length < 5000))
+        setTimeout(done, chunk.length / 80, null, chunk);
+      else done(null, chunk);
+    },
+  });
+  await t.resolves(checkTransform(slow, { input: '12\n', only: 'long-input', timeout: 100 }));
 });

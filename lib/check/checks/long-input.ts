@@ -27,6 +27,7 @@ import {
   type Trial,
   trialOf,
 } from './shared/growth';
+import { playPatiently } from './shared/patience';
 import { remembered } from './shared/remembered';
 import { NEEDS_INPUT } from './shared/unfit';
 
@@ -43,7 +44,6 @@ const WORDS = { all: 4, longest: 2 };
 const CONTROL_CHUNK = 251;
 /** A run that is foreseen to take more is not made, since slow work would look like a hang. */
 const MAX_CPU_MS = 1500;
-const GUARDED_CHUNKS = 1000;
 
 const IN_ONE = 'that of the same input in one chunk';
 const FORESEEN = 'what follows from shorter inputs';
@@ -155,8 +155,7 @@ async function playLong(subject: Subject, plan: Plan): Promise<LongRun> {
   const last = remembered(subject, ['whole'], (): { key?: string; run?: LongRun } => ({}));
   const key = plan.sizes.length === 1 ? JSON.stringify(plan.edits) : undefined;
   if (key && last.run && last.key === key) return last.run;
-  const stopsSpins = plan.sizes.length < GUARDED_CHUNKS;
-  const outcome = await subject.play(plan, { dueSize: undefined, stopsSpins });
+  const outcome = await playPatiently(subject, plan);
   const content = outcome.output.content(true);
   const hasText = !('copy' in content) || isText(content);
   const run = { ...trialOf(subject, outcome), stoppedEarly: outcome.stoppedEarly, hasText };
