@@ -1,20 +1,25 @@
 // Every check of stages, in the order of a report. A new check is one file, and one line here.
 import { backpressure } from './backpressure';
 import { baseline } from './baseline';
+import { chunkTypes } from './chunk-types';
 import { chunking } from './chunking';
 import { emptyChunks } from './empty-chunks';
 import { innerChunking } from './inner-chunking';
 import { inputMutation } from './input-mutation';
 import { isolation } from './isolation';
+import { latency } from './latency';
 import { longInput } from './long-input';
 import { malformed } from './malformed';
+import { memory } from './memory';
 import { outputReuse } from './output-reuse';
 import { release } from './release';
+import { scaling } from './scaling';
 import { sizes } from './sizes';
 import { slowConsumer } from './slow-consumer';
 import { sourceClose } from './source-close';
 import { sourceError } from './source-error';
 import { teardown } from './teardown';
+import { textForms } from './text-forms';
 import { timing } from './timing';
 import { truncation } from './truncation';
 
@@ -43,4 +48,9 @@ export const STAGE_CHECKS = [
   release,
   longInput,
   malformed,
+  latency,
+  memory,
+  scaling,
+  chunkTypes,
+  textForms,
 ] as const;

@@ -17,6 +17,7 @@ import type { Search } from '../search/check';
 import type { Check, Subject } from '../search/subject';
 import { forecastOf, isRegrouped } from './shared/forecast';
 import {
+  bytesOf,
   findBulk,
   findWords,
   gainOf,
@@ -134,7 +135,7 @@ async function* plansOf(
   }
   if (sample.values || isWord(growth) || factor > 8) return;
   for (const records of CROWDS.records) {
-    const more = timesFor(records * gain.input, gain, growth);
+    const more = timesFor(records * bytesOf(gain, growth), gain, growth);
     const isCheap = (cpu * more) / times < CROWDS.cpuMs && more * gain.input < CROWDS.bytes;
     const isRecord = gain.isValues || gain.output * more < CROWDS.bytes;
     if (more > times && isCheap && isRecord) yield planOf(subject, withTimes(growth, more));

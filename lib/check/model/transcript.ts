@@ -1,12 +1,11 @@
 // An output as one string, in which patterns can be found whatever the output is made of.
 import { Buffer } from '#stream';
-import { formatCount, formatNumber } from '../../options/show';
+import { formatCount, formatNumber, printable } from '../../options/show';
 import { hasMethod } from '../../options/validate';
 import { isBytes, toBuffer } from '../../sources/bytes';
 import { findDifference } from './difference';
 import type { Finding } from './finding';
 import type { Content } from './output';
-import { showBytes } from './show-bytes';
 
 const MAX_DEPTH = 32;
 const SHOWN = { before: 16, after: 40 };
@@ -66,7 +65,7 @@ function excerpt(text: string, start: number, at: number): string {
   const end = text.indexOf('\n', start);
   if (end < 0) return 'the end of the output';
   const [from, to] = [Math.max(start, at - SHOWN.before), Math.min(end, at + SHOWN.after)];
-  const part = showBytes(Buffer.from(text.slice(from, to)).subarray(0, 72), true).slice(1, -1);
+  const part = printable(text.slice(from, to));
   if (from === start && to === end) return part;
   const length = formatCount(end - start, 'character');
   return `${from > start ? '...' : ''}${part}${to < end ? '...' : ''} (${length})`;

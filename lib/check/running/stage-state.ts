@@ -1,6 +1,7 @@
 // What a stream lets an outsider see of itself. All that the checker reads of private state is
 // here, and where a runtime hides it, the answer is undefined or 'unknown'.
 import { hasMethod } from '../../options/validate';
+import { tagOf } from '../../platform/tag';
 import { ignore } from '../../ports/port';
 import { type Mode, sizeOf } from '../model/output';
 
@@ -8,6 +9,7 @@ export type Side = 'readable' | 'writable';
 
 interface SideState {
   objectMode?: boolean;
+  decodeStrings?: boolean;
   highWaterMark?: number;
   length?: number;
   /** streamx's name for `length`. */
@@ -50,6 +52,13 @@ export function modeOf(stream: unknown, side: Side): Mode {
   const isObjectMode = inspected[`_${side}State`]?.objectMode ?? inspected.objectMode;
   if (typeof isObjectMode !== 'boolean') return 'unknown';
   return isObjectMode ? 'objects' : 'bytes';
+}
+
+/** Whether a string that is written to it reaches its own code, and is not made bytes before. */
+export function keepsStrings(stream: unknown): boolean {
+  const half = Object(sideOf(stream, 'writable')) as Inspected;
+  if (!hasMethod(half, 'on')) return !/^(Dec|C)ompressionStream$/.test(tagOf(stream));
+  return modeOf(half, 'writable') === 'objects' || half._writableState?.decodeStrings === false;
 }
 
 export function isClass(stage: unknown, name: string): boolean {

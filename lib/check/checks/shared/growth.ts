@@ -30,6 +30,7 @@ export const BLOCK_TIMES = 12;
 const TRIALS = { words: 12, spans: 40, long: 6 };
 const MAX_HANGS = 2;
 const WATCHED_BYTES = 1024;
+const PACKED_UNIT = 16;
 
 /** One run of an edited input. With `trouble`, the transcript is of what came before it. */
 export interface Trial extends Transcript {
@@ -41,6 +42,8 @@ export interface Gain {
   readonly input: number;
   readonly output: number;
   readonly isValues: boolean;
+  /** The length of that output, written out. */
+  readonly text: number;
 }
 
 /** In a round trip with no input, one of the checker's own is enough to grow. */
@@ -81,15 +84,20 @@ export async function gainOf(subject: Subject, growth: Growth): Promise<Gain> {
   return {
     input: (lengthWith(more) - lengthWith(few)) / BLOCK_TIMES,
     output: (amountOf(after) - amountOf(before)) / BLOCK_TIMES,
+    text: (after.text.length - before.text.length) / BLOCK_TIMES,
     isValues: after.count !== undefined,
   };
 }
 
-/** How many repeats make the input, or else the output of a decoder, that many bytes long. */
-export function timesFor(bytes: number, { input, output, isValues }: Gain, growth: Growth): number {
-  const isPacked = growth[0].kind === 'grow';
-  const each = Math.max(input, isPacked && !isValues ? output : 0, 1);
-  return Math.ceil(bytes / each / BLOCK_TIMES) * BLOCK_TIMES;
+/** The bytes that one more repeat stands for. What `grow` gives may be packed, and add almost none. */
+export function bytesOf({ input, text }: Gain, growth: Growth): number {
+  if (growth[0].kind !== 'grow') return input;
+  return Math.max(input, text, input < 1 && text < 1 ? PACKED_UNIT : 1);
+}
+
+/** How many repeats make the input that many bytes or values long. */
+export function timesFor(length: number, gain: Gain, growth: Growth): number {
+  return Math.ceil(length / Math.max(bytesOf(gain, growth), 1) / BLOCK_TIMES) * BLOCK_TIMES;
 }
 
 /** Places of different sorts at which added letters reach the output. */

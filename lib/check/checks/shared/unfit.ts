@@ -19,3 +19,8 @@ export const NEEDS_FUNCTION: Unfit = {
   source: NO_SOURCE,
   command: NO_SOURCE,
 };
+
+export const IN_THIS_PROCESS: Unfit = {
+  ...NEEDS_INPUT,
+  command: 'a program runs in another process, which is not measured',
+};
