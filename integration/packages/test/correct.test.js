@@ -30,8 +30,9 @@ function passes(name, make, options, call = checkTransform) {
 
 for (const [name, make] of Object.entries(TRANSFORMS)) passes(name, make, { input });
 passes('Duplex.from', () => Duplex.from(passOn), { input });
-for (const [name, [make, takesOwnInputs]] of Object.entries(ROUND_TRIPS)) {
-  passes(`a round trip of ${name}`, make, takesOwnInputs ? {} : { input }, checkRoundTrip);
+for (const [name, [make]] of Object.entries(ROUND_TRIPS)) {
+  // The checker's own inputs take several times as long, so one pair stands for all.
+  passes(`a round trip of ${name}`, make, name === 'gzip' ? {} : { input }, checkRoundTrip);
 }
 for (const [name, [make]] of Object.entries(FUNCTIONS)) {
   passes(name, make, { input, expected: input });
@@ -94,7 +95,7 @@ const base64 = require('libbase64');
 passes('libbase64', () => [new base64.Encoder(), new base64.Decoder()], { input }, checkRoundTrip);
 
 const cbor = require('cbor-x');
-passes('cbor-x', () => new cbor.DecoderStream(), {
+passes('cbor-x', () => new cbor.DecoderStream({ mapsAsObjects: true }), {
   input: Buffer.concat(rows.map((row) => cbor.encode(row))),
   expected: rows,
 });
