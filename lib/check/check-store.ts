@@ -38,12 +38,12 @@ export function checkStore(
   makeStore: MakeStore,
   options?: CheckStoreOptions,
 ): Promise<CheckResult> {
-  return checkStoreWithin({}, makeStore, options);
+  return checkStoreWithin({ hasFactory: true }, makeStore, options);
 }
 
-/** As `checkStore`, for a part of the work. */
+/** As `checkStore`, for a part of the work. Lines to paste need a factory of the user's. */
 export async function checkStoreWithin(
-  scope: Scope,
+  scope: Scope & { hasFactory?: true },
   makeStore: MakeStore,
   options?: CheckStoreOptions,
 ): Promise<CheckResult> {
@@ -72,7 +72,7 @@ export async function checkStoreWithin(
   return conclude(loop, settings, {
     checks: STORE_CHECKS,
     alwaysListed: STORE_CHECKS,
-    word: toStoreFailure,
+    word: (failing) => toStoreFailure(failing, scope.hasFactory === true),
   });
 }
 

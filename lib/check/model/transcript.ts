@@ -57,7 +57,12 @@ export function compareTranscripts(
     `expected     ${excerpt(due.text, start, at)}`,
     `actual       ${excerpt(actual.text, start, at)}`,
   ].join('\n');
-  return { kind: 'difference', problem: `the output differs from ${name}`, detail };
+  return {
+    kind: 'difference',
+    problem: `the output differs from ${name}`,
+    detail,
+    sides: { due, actual },
+  };
 }
 
 /** The part near `at` of the line that begins at `start`. */

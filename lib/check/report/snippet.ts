@@ -12,8 +12,16 @@ import {
   type Writer,
 } from './snippet/comparing';
 import { underAFlood } from './snippet/flooding';
+import {
+  asAnotherType,
+  inAnotherForm,
+  keepsPairsWhole,
+  withAPairCut,
+  withBuffersReused,
+} from './snippet/forms';
+import { leftOpen, onALongInput, timingTwoSizes, watchingMemory } from './snippet/growing';
 import { fromInsideItsEvents } from './snippet/reentering';
-import { toModule, Unwritable } from './snippet/script';
+import { moduleFor } from './snippet/script';
 import { besideARival, keepsItsOutput, leavesItsInput } from './snippet/sharing';
 import { whenItsReaderLeaves, whenStopped, withItsSourceUpset } from './snippet/stopping';
 import { mustFail, mustSurvive } from './snippet/surviving';
@@ -38,9 +46,23 @@ const WRITERS: Partial<Record<string, Writer>> = {
   'source-close': withItsSourceUpset,
   release: whenItsReaderLeaves,
   malformed: mustSurvive,
+  'long-input': onALongInput,
+  latency: leftOpen,
+  'latency stray': leftOpen,
+  'memory large': watchingMemory,
+  'memory small': watchingMemory,
+  'memory values': watchingMemory,
+  'scaling many': timingTwoSizes,
+  'scaling whole': timingTwoSizes,
+  'chunk-types strings': asAnotherType,
+  'chunk-types arrays': asAnotherType,
+  'chunk-types reused': withBuffersReused,
+  'chunk-types cut-pair': withAPairCut,
+  'chunk-types half-pair': keepsPairsWhole,
+  'text-forms bom': inAnotherForm,
+  'text-forms newlines': inAnotherForm,
+  'text-forms ending': inAnotherForm,
 };
-
-const NEVER_ENDS = '// While the fault is there, this never gets to its end.';
 
 /** Undefined where no honest one can be made. */
 export function snippetOf(failing: Failing<Subject>): string | undefined {
@@ -50,12 +72,7 @@ export function snippetOf(failing: Failing<Subject>): string | undefined {
   if (!write || subject.facts.stages.length === 0) return undefined;
   if (isStreamed(failing.plan)) return undefined;
   if (/^after its end|a chunk after its end$/.test(finding.problem)) return undefined;
-  try {
-    return toModule([finding.kind === 'stuck' && NEVER_ENDS, write(failing)]);
-  } catch (error) {
-    if (error instanceof Unwritable) return undefined;
-    throw error;
-  }
+  return moduleFor(finding, () => write(failing));
 }
 
 function writerFor({ check, subject, plan, finding }: Failing<Subject>): Writer | undefined {

@@ -7,17 +7,19 @@ import type { CheckFailure } from './error';
 import { layOut } from './layout';
 import type { CheckName } from './names';
 import { formatReplay } from './replay';
+import { storeSnippetOf } from './store-snippet';
 
 export function storeReplayOf({ check, subject, plan }: Step<StoreSubject>): string {
   return formatReplay({ check: check.name, plan, seed: subject.settings.seed });
 }
 
-export function toStoreFailure(failing: Failing<StoreSubject>): CheckFailure {
+export function toStoreFailure(failing: Failing<StoreSubject>, hasFactory: boolean): CheckFailure {
   const { check, plan, finding } = failing;
   const replay = storeReplayOf(failing);
   const sizes = plan.sizes.map(formatNumber).join(', ');
   const label = plan.sizes.length > 1 ? 'sizes' : 'size';
   const run = check.describe?.(plan).join('; ');
+  const snippet = hasFactory ? storeSnippetOf(failing) : undefined;
   return {
     check: check.name as CheckName,
     message: layOut(
@@ -28,7 +30,9 @@ export function toStoreFailure(failing: Failing<StoreSubject>): CheckFailure {
       ],
       replay,
       [],
+      snippet,
     ),
+    snippet,
     replay,
     cause: finding.cause,
   };

@@ -26,6 +26,10 @@ export interface Feeding {
 /** Neither divides a part, so chunks lie across its bounds. Even a small body has several. */
 const UNEVEN = { small: 4093, large: CHUNK_SIZE - 15 };
 
+export function usualChunkSize(size: number): number {
+  return size < UNEVEN.large ? UNEVEN.small : UNEVEN.large;
+}
+
 export class StoreBody {
   readonly stream: Readable;
   /** When it was first asked for more than it has. */
@@ -37,7 +41,7 @@ export class StoreBody {
     feeding: Feeding,
   ) {
     const { size, seed } = object;
-    const { chunkSize = size < UNEVEN.large ? UNEVEN.small : UNEVEN.large } = feeding;
+    const { chunkSize = usualChunkSize(size) } = feeding;
     const { length = size } = feeding;
     const bytes = randomRecipe(seed).open(0, {});
     const next = (max: number): Chunk | Promise<Chunk> => {

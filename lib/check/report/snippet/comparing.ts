@@ -46,7 +46,7 @@ export function runCall(...args: Code[]): string {
 }
 
 /** The run against one of the same input: in one chunk, or in `control` with nothing else unusual. */
-function againstControl(
+export function againstControl(
   subject: Subject,
   plan: Plan,
   control?: readonly number[],

@@ -16,11 +16,11 @@ const MAX_TERMS = 160;
 const MAX_RANGES = 12;
 
 /** Declares `data`: the bytes that a plan writes, or a function that gives its values. */
-export function declareData(subject: Subject, plan: Plan): string | undefined {
+export function declareData(subject: Subject, plan: Plan, name = 'data'): string | undefined {
   if (subject.settings.call === 'source') return undefined;
-  if (subject.sample.values) return `const data = () => ${valuesCode(subject, plan)};`;
+  if (subject.sample.values) return `const ${name} = () => ${valuesCode(subject, plan)};`;
   const bytes = subject.inputOf(plan);
-  return `const data = ${bytesCode(bytes, namedBytes(subject, plan, bytes.length))};`;
+  return `const ${name} = ${bytesCode(bytes, namedBytes(subject, plan, bytes.length))};`;
 }
 
 /** The chunks of `data`. */

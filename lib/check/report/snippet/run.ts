@@ -15,18 +15,28 @@ import {
 } from './steps';
 
 export interface RunOptions extends Pick<StepOptions, 'upTo' | 'insert'> {
-  /** What it gives: text, a Buffer, or the chunks as they came or each as text. */
-  readonly gives: 'text' | 'bytes' | 'values' | 'strings';
+  /** What it gives: text, a Buffer, or the chunks as they came or each as text. With `nothing`, give `take`. */
+  readonly gives: 'text' | 'bytes' | 'values' | 'strings' | 'nothing';
   readonly isNormalized?: boolean;
   /** In place of putting each `chunk` into `output`. */
   readonly take?: string;
   /** Whether it takes `onChunk`, and calls it before each write; for a source, on each chunk. */
   readonly hasHook?: boolean;
   readonly hasRivals?: boolean;
+  /** Whether it is called with inputs of different lengths. */
+  readonly hasTwoInputs?: boolean;
+  /** Whether each chunk is taken by itself, as soon as it is emitted. */
+  readonly takesAtOnce?: boolean;
+  /** What is written for each `chunk`, and what is done after that. */
+  readonly copy?: string;
+  readonly afterWrite?: Code;
+  /** The name of a promise, until which the input stays open. */
+  readonly endsAfter?: string;
 }
 
 /** A program reads what has come when it gets to it, so its chunks are kept well apart. */
 const PROGRAM_PAUSE = 'await setTimeout(500);';
+export const OWN_COPY = 'Buffer.alloc(chunk.length, chunk)';
 const TURN = 'await setImmediate();';
 const PAUSES: Record<Pace, string> = {
   immediate: TURN,
@@ -49,23 +59,28 @@ export function declareRun(subject: Subject, plan: Plan, options: RunOptions): s
   const keeping = `output.push(${keptCode(options)})`;
   const take = options.take ?? (isSource && hasHook ? `onChunk?.(${keeping} - 1);` : `${keeping};`);
   const isSimple =
-    isJoined && !plan.reader && take === `${keeping};` && !isLoneParser(subject, options);
+    isJoined &&
+    !plan.reader &&
+    !options.takesAtOnce &&
+    take === `${keeping};` &&
+    !isLoneParser(subject, options);
   const lastMode =
     subject.facts.stages[(options.upTo ?? subject.facts.stages.length) - 1]?.outputMode;
-  const needsBounds = !isJoined && lastMode === 'bytes' && keepsBounds(plan.reader ?? 'eager');
+  const hasBounds = !isJoined && lastMode === 'bytes' && keepsBounds(plan.reader ?? 'eager');
+  const needsBounds = options.takesAtOnce ?? hasBounds;
+  const keepsOutput = options.gives !== 'nothing';
+  const giving = keepsOutput && `return ${outputCode(options)};`;
   const [reading, read] = isSimple
     ? [undefined, 'buffer']
     : readerCode(subject, { take, needsBounds, reader: plan.reader });
 
   const finish = (piping: string): Code =>
-    isSimple
-      ? `return ${outputCode(options, `await ${piping}`)};`
-      : [`await ${piping};`, `return ${outputCode(options)};`];
+    isSimple ? `return ${outputCode(options, `await ${piping}`)};` : [`await ${piping};`, giving];
   const body = linesOf([
-    !isSimple && 'const output = [];',
+    !isSimple && keepsOutput && 'const output = [];',
     [plan.writer, plan.end].includes('mixed') && 'let count = 0;',
     isLoneParser(subject, options)
-      ? [feedParser(subject, plan, options, take), `return ${outputCode(options)};`]
+      ? [feedParser(subject, plan, options, take), giving]
       : [reading, pipe(subject, plan, options, read, finish)],
   ]);
   const hasFlag = body.some((line) => line.includes('isPlain'));
@@ -80,7 +95,7 @@ function joins({ gives }: RunOptions): boolean {
 /** What is kept of each `chunk`. */
 export function keptCode(options: RunOptions): string {
   if (joins(options)) return 'Buffer.from(chunk)';
-  return options.gives === 'strings' ? 'String(chunk)' : 'chunk';
+  return options.gives === 'strings' ? 'String(Buffer.from(chunk))' : 'chunk';
 }
 
 /** What a run gives, from the chunks kept in `output`, or from `joined`. */
@@ -102,14 +117,27 @@ function loop({ hasHook }: RunOptions, body: Code): Code {
 /** Each chunk gets memory of its own, or lies in the middle of some. */
 export function copyCode({ sample }: Subject, { views }: Plan): string {
   if (sample.values) return 'chunk';
-  const own = 'Buffer.alloc(chunk.length, chunk)';
-  return views ? `(isPlain ? ${own} : Buffer.from([35, ...chunk, 35]).subarray(1, -1))` : own;
+  return views
+    ? `(isPlain ? ${OWN_COPY} : Buffer.from([35, ...chunk, 35]).subarray(1, -1))`
+    : OWN_COPY;
 }
 
 function feedParser(subject: Subject, plan: Plan, options: RunOptions, take: string): Code {
-  const [setup, write] = parserCode(subject, 0, take.slice(0, -1), copyCode(subject, plan));
-  const writing = loop(options, [pauseFor(subject, plan.writer), write]);
-  return [setup, writing, pauseFor(subject, plan.end), 'await parser.end?.();', TURN];
+  const [setup, write] = parserCode(
+    subject,
+    0,
+    take.slice(0, -1),
+    options.copy ?? copyCode(subject, plan),
+  );
+  const writing = loop(options, [pauseFor(subject, plan.writer), write, options.afterWrite]);
+  return [
+    setup,
+    writing,
+    options.endsAfter && `await ${options.endsAfter};`,
+    pauseFor(subject, plan.end),
+    'await parser.end?.();',
+    TURN,
+  ];
 }
 
 /** `finish` waits for the promise of the pipeline, and returns. */
@@ -127,7 +155,9 @@ function pipe(
     return [`const result = ${readableCode(subject)};`, finish(piped(readable))];
   }
   const [first] = stages;
-  const size = String(lengthOf(plan));
+  const size = options.hasTwoInputs
+    ? 'chunks.reduce((sum, { length }) => sum + length, 0)'
+    : String(lengthOf(plan));
   const copy = copyCode(subject, plan);
   const isOwnWriter = first?.make === 'node' && ['duplex', 'sink'].includes(first.shape);
   // Only a write() of one's own can be timed to the tick.
@@ -169,12 +199,22 @@ function pipe(
 
 /** Declares `source`, a Readable that gives the chunks at the plan's pace. */
 function declareSource(subject: Subject, plan: Plan, options: RunOptions): Code {
-  const copy = copyCode(subject, plan);
+  const { copy = copyCode(subject, plan), afterWrite, endsAfter } = options;
   const pause = pauseFor(subject, plan.writer);
+  const mapped = `Readable.from(chunks).map((chunk) => setImmediate(${copy}))`;
+  if (endsAfter) {
+    return [
+      'const source = new PassThrough({ objectMode: true });',
+      `${mapped}.pipe(source, { end: false });`,
+      `${endsAfter}.then(setImmediate).then(() => source.end());`,
+    ];
+  }
   // The short form ends at once after its last chunk, which work that is under way could tell.
-  const isShort = !subject.facts.waits && !options.hasRivals && !options.hasHook;
-  if (isShort && pause === TURN && !plan.end)
-    return `const source = Readable.from(chunks).map((chunk) => setImmediate(${copy}));`;
-  const writing = [loop(options, [pause, `yield ${copy};`]), pauseFor(subject, plan.end)];
+  const isShort = !subject.facts.waits && !options.hasRivals && !options.hasHook && !afterWrite;
+  if (isShort && pause === TURN && !plan.end) return `const source = ${mapped};`;
+  const writing = [
+    loop(options, [pause, `yield ${copy};`, afterWrite]),
+    pauseFor(subject, plan.end),
+  ];
   return [block('async function* paced()', writing), 'const source = Readable.from(paced());'];
 }

@@ -1,4 +1,5 @@
 // Lines of JavaScript, and the imports and notes that make them a module.
+import type { Finding } from '../../model/finding';
 
 /** What is false or undefined is left out. */
 export type Code = string | false | undefined | readonly Code[];
@@ -9,21 +10,33 @@ export class Unwritable extends Error {}
 /** Time for a late throw to come. */
 export const SETTLE = 'await setTimeout(100);';
 
+/** Declares `live`, which gives the bytes that are in use after a full collection. */
+export const LIVE_BYTES = [
+  "setFlagsFromString('--expose-gc');",
+  "const gc = runInNewContext('gc');",
+  'const live = () => (gc(), gc(), process.memoryUsage().heapUsed + process.memoryUsage().external);',
+];
+
+const NEVER_ENDS = '// While the fault is there, this never gets to its end.';
+
 const IMPORTS: Record<string, string[]> = {
   child_process: ['spawn'],
-  crypto: ['createCipheriv'],
+  crypto: ['createCipheriv', 'randomBytes', 'randomUUID'],
   events: ['once'],
   stream: ['PassThrough', 'Readable', 'Writable'],
   'stream/consumers': ['buffer'],
   'stream/promises': ['finished', 'pipeline'],
   'timers/promises': ['setImmediate', 'setTimeout'],
   util: ['isDeepStrictEqual'],
+  v8: ['setFlagsFromString'],
+  vm: ['runInNewContext'],
 };
 
 /** The names that the reader has to supply. Where a chain has several, each ends in its stage's number. */
 const USER_NAMES: Record<string, string> = {
   makeStages: 'your factory',
   makeReadable: 'your factory',
+  makeStore: 'your factory',
   consume: 'the function that you gave stage.fromFunction',
   makeParser: 'the function that you gave stage.fromParser',
   takesText: 'whether you gave it text: true',
@@ -35,7 +48,7 @@ const USER_NAMES: Record<string, string> = {
   grow: 'your option',
 };
 
-const NOT_CODE = /'(?:[^'\\]|\\.)*'|^\/\/.*/g;
+const NOT_CODE = /'(?:[^'\\]|\\.)*'|^ *\/\/.*/g;
 const NAME = /(?<![\w$]|[^.]\.)[A-Za-z]\w*\b(?!:)/g;
 
 export function linesOf(code: Code): string[] {
@@ -48,7 +61,24 @@ export function block(head: string, body: Code, tail = ''): string[] {
   return [`${head} {`, ...linesOf(body).map((line) => `  ${line}`), `}${tail}`];
 }
 
-export function toModule(code: Code): string {
+/** The numbers that the groups of `pattern` find in the words of a finding. */
+export function numbersIn(text: string, pattern: RegExp): number[] {
+  const found = pattern.exec(text);
+  if (!found) throw new Unwritable();
+  return found.slice(1).map((digits) => Number(digits.replaceAll(',', '')));
+}
+
+/** Undefined if a part cannot be written. */
+export function moduleFor({ kind }: Finding, write: () => Code): string | undefined {
+  try {
+    return toModule([kind === 'stuck' && NEVER_ENDS, write()]);
+  } catch (error) {
+    if (error instanceof Unwritable) return undefined;
+    throw error;
+  }
+}
+
+function toModule(code: Code): string {
   const lines = linesOf(code);
   const used = new Set(lines.flatMap((line) => line.replace(NOT_CODE, '').match(NAME) ?? []));
   const imports = Object.entries(IMPORTS).flatMap(([module, all]) => {

@@ -1,7 +1,7 @@
 // Runs snippets one after another, as modules, in a process that never loads streamproof.
 // Reads [{ name, snippet }], and prints how each went on the broken code and on the mended.
 const { readFileSync } = require('node:fs');
-const cases = require('./snippet-cases');
+const cases = require(process.argv[2]);
 
 let count = 0;
 
