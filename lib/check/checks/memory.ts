@@ -35,6 +35,8 @@ const LEAK = { byte: 0.25, record: 4, least: 0.05 };
 const NOISE = 200_000;
 /** Growth that needs no more input to be believed: at once, and once the time is up. */
 const ENOUGH = { atOnce: 32 * MIB, late: 8 * MIB };
+/** The slowness of code that waits for a timer on each chunk. */
+const TOO_SLOW = 16;
 const CPU_MS = 2500;
 const WALL_MS = 15_000;
 
@@ -55,14 +57,16 @@ export const memory: Check<'memory'> = {
   unfit: IN_THIS_PROCESS,
   lateness: 1,
 
-  async plans(subject) {
+  async plans(subject, search) {
     if (isSpare(subject)) return [];
     if ((await liveBytes()) === undefined) return 'this runtime does not tell its live memory';
     const growth = await findRecords(subject);
     if (!growth) return NOTHING_GROWS;
     const edits = await withOwnWords(subject, growth);
     const gain = await gainOf(subject, edits);
-    const variants = subject.sample.values ? (['values'] as const) : (['large', 'small'] as const);
+    const variants: (keyof typeof FEEDS)[] = [subject.sample.values ? 'values' : 'large'];
+    if (subject.facts.slowness >= TOO_SLOW) search.note('its runs are slow, so it got no small chunks');
+    else if (!subject.sample.values) variants.push('small');
     return variants.map((variant) => ({
       sizes: [],
       variant,

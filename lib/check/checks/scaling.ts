@@ -18,7 +18,8 @@ const SIZES = { bytes: { least: 4096, most: 2 ** 22 }, values: { least: 256, mos
 const RATIO = { linear: 5.5, blamed: 10 };
 /** The CPU time of a run: too short to judge, enough to pass, and the most that is spent. */
 const MS = { noise: 150, enough: 200, most: 1200 };
-const MAX_WALL_MS = 5000;
+/** The same by the clock: enough to pass for code that waits, and the most. */
+const WALL_MS = { waiting: 1000, most: 5000 };
 const CONFIRMATIONS = 2;
 /** Node's Web streams take each chunk off the front of an array, which is slow for a longer one. */
 const WEB_QUEUE = 12_000;
@@ -109,8 +110,9 @@ async function* doublings(
       await knownCost(subject, plan),
     ];
     if (cost.trouble) return search.note(`on a long input, ${cost.trouble.problem}`);
-    if (cost.ms > MS.enough && cost.ms < RATIO.linear * quarter.ms) return;
-    if (cost.ms > MS.most || cost.wallMs > MAX_WALL_MS) {
+    const isEnough = cost.ms > MS.enough || (subject.facts.waits && cost.wallMs > WALL_MS.waiting);
+    if (isEnough && cost.ms < RATIO.linear * quarter.ms) return;
+    if (cost.ms > MS.most || cost.wallMs > WALL_MS.most) {
       const length = formatCount(cost.length, subject.sample.values ? 'value' : 'byte');
       return search.note(`its runs were slow, so it stopped at ${length} with no clear trend`);
     }

@@ -43,6 +43,8 @@ const FILE_REQUESTS = new Set(['FSREQCALLBACK', 'FSREQPROMISE']);
 
 const owners = new AsyncLocalStorage<Owner>();
 const openSets = new Set<Owner['timers']>();
+/** The size at which each set's timers are next swept. */
+const sweepSizes = new WeakMap<Owner['timers'], number>();
 const interceptor = new Interceptor(claim);
 /** The file operations that have yet to call back, by their async id. */
 const requests = new Map<number, Owner>();
@@ -58,7 +60,7 @@ const hook = createHook({
     interceptor.renew();
     const owner = TURNS.has(type) ? undefined : owners.getStore();
     owner?.waits.add(type === 'Timeout' ? 'timer' : 'io');
-    if (type === 'Timeout') owner?.timers.set(resource as Timer, owner);
+    if (type === 'Timeout' && owner) addTimer(owner, resource as Timer);
     if (owner && FILE_REQUESTS.has(type)) requests.set(id, owner);
     if (type === 'Immediate') immediates?.set(id, owners.getStore());
   },
@@ -76,15 +78,8 @@ export function openSandboxes(): Sandboxes {
   if (openSets.size === 0) startWatching();
   openSets.add(timers);
 
-  const liveTimers = (): Timer[] => {
-    for (const timer of timers.keys()) if (!isPendingTimer(timer)) timers.delete(timer);
-    return [...timers.keys()];
-  };
-  let sweepAt = 0;
-
   return {
     create(onEscape) {
-      if (timers.size > sweepAt) sweepAt = 2 * liveTimers().length;
       const owner: Owner = { waits: new Set(), timers, onEscape };
       return {
         waits: isNode ? owner.waits : undefined,
@@ -93,7 +88,7 @@ export function openSandboxes(): Sandboxes {
       };
     },
     hasWorkDue: (ms) =>
-      liveTimers().some((timer) => isShortTimer(timer, ms)) ||
+      liveTimers(timers).some((timer) => isShortTimer(timer, ms)) ||
       [...requests.values()].some((owner) => owner.timers === timers),
     close() {
       // Others stay as they are: a library may share one timer among all its streams.
@@ -106,6 +101,20 @@ export function openSandboxes(): Sandboxes {
       if (openSets.size === 0) stopWatching();
     },
   };
+}
+
+/** A timer that has fired still holds its callback and arguments, which would look like a leak. */
+function addTimer(owner: Owner, timer: Timer): void {
+  const { timers } = owner;
+  if (timers.size >= (sweepSizes.get(timers) ?? 0)) {
+    sweepSizes.set(timers, 2 * liveTimers(timers).length);
+  }
+  timers.set(timer, owner);
+}
+
+function liveTimers(timers: Owner['timers']): Timer[] {
+  for (const timer of timers.keys()) if (!isPendingTimer(timer)) timers.delete(timer);
+  return [...timers.keys()];
 }
 
 function startWatching(): void {
