@@ -13,6 +13,7 @@ const SAMPLE = /^```(js|sh)\n([^]*?)^```\n(?:\n*```text\n([^]*?)^```$)?/gm;
 const NPM_COMMANDS = /^(npm .*\n)+$/;
 // Its TypeScript needs Vitest: integration/test/tutorial.test.js runs it.
 const TUTORIAL = join('docs', 'tutorial.md');
+const NEEDS_PROCESS = /'node:test'|'tap'|process\.(exit|on|argv)/;
 const THROWN = /^\w+Error( \[\w+\])?: /m;
 
 /** A folder in which the package and its development dependencies resolve. */
@@ -34,39 +35,76 @@ function makeProject() {
 const project = makeProject();
 t.teardown(() => fs.rmSync(project, { recursive: true }));
 
-function run(language, code) {
-  const cwd = fs.mkdtempSync(join(project, 'sample-'));
-  const file =
-    language === 'sh' ? 'sample.sh' : /^import /m.test(code) ? 'sample.mjs' : 'sample.cjs';
-  fs.writeFileSync(join(cwd, file), code);
-  const env = {
-    PATH: [join(project, 'node_modules', '.bin'), dirname(process.execPath), process.env.PATH].join(
-      delimiter,
-    ),
-    DOCS_NODE: process.execPath,
-    DOCS_CLI: resolve('dist/cli/main.js'),
-    NODE_COMPILE_CACHE: join(project, 'cache'),
-  };
-  const [command, ...args] = language === 'sh' ? ['bash', '-e', file] : [process.execPath, file];
-  return new Promise<{ hasFailed: boolean; printed: string }>((done) => {
-    execFile(command, args, { cwd, env }, (error, stdout, stderr) =>
-      done({ hasFailed: error !== null, printed: stdout + stderr }),
-    );
+const env = {
+  PATH: [join(project, 'node_modules', '.bin'), dirname(process.execPath), process.env.PATH].join(
+    delimiter,
+  ),
+  DOCS_NODE: process.execPath,
+  DOCS_CLI: resolve('dist/cli/main.js'),
+  NODE_COMPILE_CACHE: join(project, 'cache'),
+};
+
+function save({ language, code }) {
+  const ending = language === 'sh' ? 'sh' : /^import /m.test(code) ? 'mjs' : 'cjs';
+  const file = join(fs.mkdtempSync(join(project, 'sample-')), `sample.${ending}`);
+  fs.writeFileSync(file, code);
+  return file;
+}
+
+// Samples also wait, so one more process runs than there are processors.
+let idle = availableParallelism() + 1;
+const waiting: (() => void)[] = [];
+
+async function start(command, args, cwd) {
+  if (idle-- <= 0) await new Promise<void>((go) => waiting.push(go));
+  return new Promise<{ hasFailed: boolean; stdout: string; stderr: string }>((done) => {
+    execFile(command, args, { cwd, env }, (error, stdout, stderr) => {
+      idle++;
+      waiting.shift()?.();
+      done({ hasFailed: error !== null, stdout, stderr });
+    });
   });
 }
 
-// Samples also wait, so one more runs than there are processors.
-const idle = Array.from({ length: availableParallelism() + 1 }, () => true);
-const waiting: (() => void)[] = [];
-
-async function runInTurn(language, code) {
-  if (!idle.pop()) await new Promise<void>((start) => waiting.push(start));
-  const result = await run(language, code);
-  const next = waiting.shift();
-  if (next) next();
-  else idle.push(true);
-  return result;
+async function runAlone(sample) {
+  const file = save(sample);
+  const [command, ...args] = sample.language === 'sh' ? ['bash', '-e'] : [process.execPath];
+  const { hasFailed, stdout, stderr } = await start(command, [...args, file], dirname(file));
+  return { hasFailed, printed: stdout + stderr };
 }
+
+/** Gives a promise for each. Those from the first that fails on are run again, alone. */
+function runTogether(samples) {
+  const args = [resolve('test/support/run-samples.js'), ...samples.map(save)];
+  const running = start(process.execPath, args, project);
+  return samples.map(async (sample, index) => {
+    const { stdout, stderr } = await running;
+    const [out, err] = [stdout, stderr].map((all) => all.split('\0').slice(0, -1)[index]);
+    return out === undefined ? runAlone(sample) : { hasFailed: false, printed: out + err };
+  });
+}
+
+function samplesOf(page) {
+  const text = fs.readFileSync(page, 'utf8');
+  return [...text.matchAll(SAMPLE)]
+    .filter(([, , code]) => page !== TUTORIAL && !NPM_COMMANDS.test(code))
+    .map(({ 1: language, 2: code, 3: shown = '', index }) => {
+      const name = `the sample at line ${text.slice(0, index).split('\n').length}`;
+      return { page, name, language, code, shown };
+    });
+}
+
+const samples = PAGES.flatMap(samplesOf);
+const sharing = samples.filter(
+  ({ language, code, shown }) =>
+    language === 'js' && !NEEDS_PROCESS.test(code) && !THROWN.test(shown),
+);
+const results = new Map();
+for (const half of [0, 1]) {
+  const group = sharing.filter((_, index) => index % 2 === half);
+  runTogether(group).forEach((result, index) => results.set(group[index], result));
+}
+for (const sample of samples) if (!results.has(sample)) results.set(sample, runAlone(sample));
 
 t.test('output is held against all that a page shows', async (t) => {
   t.ok(isShownIn('a\nb\nc\n', 'a\n...\nc\n'));
@@ -85,17 +123,11 @@ const anchorsOf = (text) =>
 
 for (const page of PAGES) {
   const text = fs.readFileSync(page, 'utf8');
-  const samples = [...text.matchAll(SAMPLE)]
-    .filter(([, , code]) => page !== TUTORIAL && !NPM_COMMANDS.test(code))
-    .map(({ 1: language, 2: code, 3: shown = '', index }) => ({
-      name: `the sample at line ${text.slice(0, index).split('\n').length}`,
-      running: runInTurn(language, code),
-      shown,
-    }));
 
   t.test(page, async (t) => {
-    for (const { name, running, shown } of samples) {
-      const { hasFailed, printed } = await running;
+    for (const sample of samples.filter((one) => one.page === page)) {
+      const { name, shown } = sample;
+      const { hasFailed, printed } = await results.get(sample);
       t.ok(!hasFailed || THROWN.test(shown), `${name} runs`, { printed });
       if (shown)
         t.ok(isShownIn(printed, shown), `${name} prints what is shown`, { printed, shown });
