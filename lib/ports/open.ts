@@ -67,12 +67,26 @@ export function openStage(
     done: () => listener.done(),
     threw: (error) => (listener.threw ? listener.threw(error) : listener.fail(error)),
   });
-  const adapter = adapterOf(stage);
-  if (adapter) return untilReleased(adapter.open(heard, name, context), silence);
-  if (typeof stage === 'function') {
-    return untilReleased(openGeneratorStage(stage as GeneratorStage, name, heard), silence);
+  try {
+    return untilReleased(openByShape(stage, name, heard, context), silence);
+  } catch (error) {
+    // A function that is refused may have begun to read.
+    silence();
+    throw error;
   }
-  return untilReleased(openStreamStage(stage, name, heard), silence);
+}
+
+function openByShape(
+  stage: unknown,
+  name: string,
+  listener: StageListener,
+  context: StageContext,
+): StagePort {
+  const adapter = adapterOf(stage);
+  if (adapter) return adapter.open(listener, name, context);
+  return typeof stage === 'function'
+    ? openGeneratorStage(stage as GeneratorStage, name, listener)
+    : openStreamStage(stage, name, listener);
 }
 
 /** Checks a call's other arguments. If that throws, its readable must not stay open and unheard. */

@@ -220,3 +220,14 @@ t.test('a result is anything readable, or a value', async (t) => {
     message: /^takes must be one of/,
   });
 });
+
+t.test('a consumer that lacks its adapter is refused, though it has begun to read', async (t) => {
+  const count = async (source) => {
+    for await (const chunk of source) return chunk.length;
+  };
+  await t.rejects(
+    checkTransform(() => count, { input: 'ab' }),
+    { message: /stage\.fromFunction/ },
+  );
+  await new Promise(setImmediate);
+});
