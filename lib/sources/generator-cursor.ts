@@ -42,7 +42,11 @@ export class GeneratorCursor implements Cursor {
   #isRunning = false;
   #failure: { error: unknown } | undefined;
 
-  constructor(start: () => unknown, format: WordFormat) {
+  constructor(
+    start: () => unknown,
+    format: WordFormat,
+    private readonly gathers = false,
+  ) {
     this.#format = format;
     try {
       this.#iterator = iteratorFrom(start());
@@ -119,16 +123,14 @@ export class GeneratorCursor implements Cursor {
   #fillPieces(chunk: Buffer, first: Step): Step | typeof FULL {
     const iterator = this.#iterator as Iterator<unknown>;
     for (let step = first; ; step = iterator.next()) {
-      const end = step?.done ? -1 : putPiece(chunk, this.#filled, step?.value);
-      if (end < 0) return step;
-      this.#filled = end;
-      this.#index++;
-      if (end === chunk.length) return FULL;
+      if (!this.#put(chunk, step)) return step;
+      if (this.#filled === chunk.length) return FULL;
     }
   }
 
   /** Gives one value at a time, because the next one may be long in coming. */
   async #readLater(max: number): Promise<Chunk> {
+    if (this.gathers) return this.#gather(allocate(max));
     while (this.#rest.length === 0 && !this.#isDone) {
       this.#pendingStep ??= (this.#iterator as AsyncIterator<unknown>).next();
       this.#accept(await this.#pendingStep);
@@ -136,6 +138,28 @@ export class GeneratorCursor implements Cursor {
     }
     if (this.#rest.length === 0) return null;
     return copyOf(this.#takeRest(max));
+  }
+
+  async #gather(chunk: Buffer): Promise<Chunk> {
+    const iterator = this.#iterator as AsyncIterator<unknown>;
+    this.#filled = 0;
+    while (this.#filled < chunk.length && !this.#isDone) {
+      const step = await (this.#pendingStep ??= iterator.next());
+      this.#pendingStep = undefined;
+      if (this.#put(chunk, step)) continue;
+      this.#accept(step);
+      this.#copyRest(chunk);
+    }
+    return this.#filled > 0 ? copyOf(chunk.subarray(0, this.#filled)) : null;
+  }
+
+  /** Gives false, and leaves the step alone, unless it is a piece that fits. */
+  #put(chunk: Buffer, step: Step): boolean {
+    const end = step?.done ? -1 : putPiece(chunk, this.#filled, step?.value);
+    if (end < 0) return false;
+    this.#filled = end;
+    this.#index++;
+    return true;
   }
 
   #accept(step: Step): void {

@@ -11,8 +11,8 @@ export function sliceOf(recipe: Recipe, start: number, end: number): Recipe {
     ...recipe,
     size: size === undefined ? undefined : to - from,
     keystream: keystream && { seed: keystream.seed, origin: keystream.origin + from },
-    open(offset, options) {
-      const cursor = recipe.open(from + offset, options);
+    open(offset, ...how) {
+      const cursor = recipe.open(from + offset, ...how);
       return {
         ...taking(cursor, to - from - offset, () => null),
         strayedAt: (at) => cursor.strayedAt?.(from + at) ?? false,
@@ -32,7 +32,7 @@ export function sizedTo(recipe: Recipe, size: number): Recipe {
   return {
     ...recipe,
     size,
-    open: (start, options) => taking(recipe.open(start, options), size - start, tooShort),
+    open: (start, ...how) => taking(recipe.open(start, ...how), size - start, tooShort),
   };
 }
 

@@ -25,8 +25,11 @@ export interface Recipe {
   readonly keystream?: { readonly seed: number; readonly origin: number };
   /** The code that makes this source. */
   describe(): string;
-  /** Starts a replay at `start`. A function source is given `options`. */
-  open(start: number, options: object): Cursor;
+  /**
+   * Starts a replay at `start`. A function source is given `options`. With `gathers`, a chunk waits
+   * for many values of an async source, which suits a reader that wants nothing before the end.
+   */
+  open(start: number, options: object, gathers?: boolean): Cursor;
 }
 
 /** The key under which a fixture holds its recipe. Shared, so that two copies of the package mix. */

@@ -28,7 +28,7 @@ export function toRecipe(source: unknown, options: WordOptions = {}, name = 'sou
   if (bytes) return dataRecipe(copyOf(bytes), typeof source === 'string' ? source : undefined);
   const recipe = (source as Partial<Replayable> | null | undefined)?.[RECIPE];
   if (recipe) return recipe;
-  if (['next', 'pipe', 'getReader'].some((method) => hasMethod(source, method))) {
+  if (isOneShot(source)) {
     throw codedError(
       'ERR_ONE_SHOT_SOURCE',
       `${name} can be read only once, so it cannot be replayed: pass the generator function ` +
@@ -36,6 +36,11 @@ export function toRecipe(source: unknown, options: WordOptions = {}, name = 'sou
     );
   }
   throw invalidType(name, source, 'a fixture, a Uint8Array, a string or a generator function');
+}
+
+/** Whether it is a stream or an iterator, which can be read only once. */
+export function isOneShot(value: unknown): boolean {
+  return ['next', 'pipe', 'getReader'].some((method) => hasMethod(value, method));
 }
 
 function dataRecipe(bytes: Buffer, text: string | undefined): Recipe {
@@ -64,8 +69,8 @@ function functionRecipe(source: SourceFunction, format: WordFormat): Recipe {
     size: undefined,
     wordSize: format.bytes,
     describe,
-    open(start, options) {
-      const cursor = new GeneratorCursor(() => source(options as never), format);
+    open(start, options, gathers) {
+      const cursor = new GeneratorCursor(() => source(options as never), format, gathers);
       return skipping(witnessed(source, `${format.bytes}${format.endian}`, cursor), start);
     },
   };

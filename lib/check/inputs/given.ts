@@ -1,7 +1,8 @@
 // Reads the `input` and `expected` of a call.
-import { invalidValue } from '../../options/errors';
+import { invalidType, invalidValue } from '../../options/errors';
 import { NO_BYTES, toBuffer } from '../../sources/bytes';
 import { RECIPE } from '../../sources/recipe';
+import { isOneShot } from '../../sources/source';
 import { type Content, MAX_OUTPUT_BYTES } from '../model/output';
 import type { Sample } from '../model/sample';
 import { snapshot } from '../model/snapshot';
@@ -31,7 +32,11 @@ export async function readExpected(
   if (expected === undefined || Array.isArray(expected)) return expected;
   const isSource =
     typeof expected === 'function' || !!toBuffer(expected) || RECIPE in Object(expected);
-  return isNormalized && !isSource
-    ? [expected]
-    : readSource('expected', expected, MAX_OUTPUT_BYTES);
+  if (!isSource && isNormalized) return [expected];
+  if (!isSource && !isOneShot(expected)) {
+    const allowed =
+      'bytes, text, a fixture, a generator function, or an array of values, such as [value] for one';
+    throw invalidType('expected', expected, allowed);
+  }
+  return readSource('expected', expected, MAX_OUTPUT_BYTES);
 }

@@ -2,6 +2,7 @@ import { codedError, invalidValue } from '../../options/errors';
 import { hasMethod } from '../../options/validate';
 import type { Stage } from '../../ports/stage';
 import { isPending } from '../../sources/recipe';
+import { isOneShot } from '../../sources/source';
 import { errorFinding } from '../model/finding';
 import { Session } from './session';
 import { StageRun } from './stage-run';
@@ -54,7 +55,7 @@ export class StageSession extends Session {
   }
 
   #refuseUsed(made: readonly unknown[]): void {
-    const streams = made.filter(isOneShot);
+    const streams = made.filter(isUsedOnce);
     if (
       streams.some((one, index) => this.#lastMade.includes(one) || streams.indexOf(one) < index)
     ) {
@@ -65,9 +66,8 @@ export class StageSession extends Session {
   }
 }
 
-function isOneShot(value: unknown): boolean {
-  const isStream = ['pipe', 'getReader', 'next'].some((method) => hasMethod(value, method));
-  return isStream || typeof (Object(value) as { writable?: unknown }).writable === 'object';
+function isUsedOnce(value: unknown): boolean {
+  return isOneShot(value) || typeof (Object(value) as { writable?: unknown }).writable === 'object';
 }
 
 export function stagesFactory(make: MakeStages, takesValues: boolean): Factory {
