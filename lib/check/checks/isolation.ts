@@ -9,7 +9,7 @@ import type { Check, Subject } from '../search/subject';
 const UNITS = 160;
 const CROWD = 50;
 /** Code that waits for I/O or a timer can race, and a race may lose only one run in a thousand. */
-const ROUNDS = { synchronous: 1, waiting: 20 };
+const ROUNDS = { hasty: 40, others: [10, 5, 5] };
 const MAX_ROUNDS = 1000;
 const RACE =
   'a race that shows only under load, such as a read that overtakes a write, or a pool that instances share';
@@ -25,7 +25,7 @@ export const isolation: Check<'isolation'> = {
   plans: allPlans,
 
   async attempt(plan, subject): Promise<Verdict> {
-    const alone = await playAlone(plainly(plan), subject);
+    const alone = await playAlone({ ...plainly(plan), end: plan.end }, subject);
     if (alone.trouble) return failedControl(alone.trouble);
     const judge = ({ output, trouble }: Outcome): Finding | undefined =>
       trouble ?? subject.compare(alone.output, output, 'that of an instance alone');
@@ -62,10 +62,20 @@ function crowdPlans(subject: Subject): Plan[] {
     sample.focus ||
     sample.name === 'binary' ||
     facts.stages.some(({ shape }) => shape === 'command');
-  const count = facts.slowness > 1 ? ROUNDS.waiting : ROUNDS.synchronous;
-  return someChunkings(subject)
-    .slice(0, isSpared ? 0 : 3)
-    .map((sizes) => ({ sizes, rival: 'crowd', count }));
+  if (isSpared) return [];
+  const crowd = (plan: Plan, rounds: number): Plan => ({
+    ...plan,
+    rival: 'crowd',
+    count: facts.slowness > 1 ? rounds : 1,
+  });
+  // Most races are between the last write and the end, so most rounds put no time between them.
+  const end = subject.settings.call === 'source' ? undefined : 'tick';
+  return [
+    crowd({ ...subject.plainPlan, end }, ROUNDS.hasty),
+    ...someChunkings(subject)
+      .slice(0, ROUNDS.others.length)
+      .map((sizes, index) => crowd({ sizes }, ROUNDS.others[index])),
+  ];
 }
 
 /** An earlier run may have left something in shared state, which one whole run mostly clears. */
