@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { Duplex, PassThrough } from 'node:stream';
 import zlib from 'node:zlib';
 import { checkRoundTrip, checkTransform } from 'streamproof';
@@ -79,4 +80,12 @@ t.test('a report counts in the unit of the stream', async (t) => {
   const roomy = () =>
     new TransformStream({}, {}, new ByteLengthQueuingStrategy({ highWaterMark: 2 ** 22 }));
   await t.resolves(checkTransform(roomy, { input: 'abc', only }));
+});
+
+t.test('a stage is flooded even behind one that gives its output at the end', async (t) => {
+  const gathers = () => createHash('sha256');
+  const [{ message, replay }] = await failuresOf(() => [gathers(), hoarder()], { only });
+  t.match(message, /piled up[^]*written straight into it/);
+  t.match(await failuresOf(() => [gathers(), hoarder()], { replay }), [{ replay }]);
+  await t.resolves(checkTransform(() => [gathers(), new PassThrough()], { input: 'abc', only }));
 });

@@ -1,12 +1,19 @@
+import type { Buffer } from '#stream';
 import { formatCount } from '../../options/show';
+import { isBytes } from '../../sources/bytes';
 import { noise } from '../inputs/samples';
 import { isFinding, noVerdict, type Verdict } from '../model/finding';
+import { join } from '../model/output';
 import { FLOODS, type Plan } from '../model/plan';
+import { newControlRun } from '../search/control';
 import type { Check, Subject } from '../search/subject';
-import { flood, type FloodResult, type FloodSize, PILE, reaches } from './shared/flood';
+import { DIRECT, flood, type FloodResult, type FloodSize, PILE, reaches } from './shared/flood';
 import { type Amount, BEYOND_DOUBT } from './shared/gauge';
+import { remembered } from './shared/remembered';
 import { NEEDS_READER } from './shared/unfit';
 import { leaveUnread } from './shared/unread-source';
+
+type Supply = Buffer | readonly unknown[];
 
 const MIB = 2 ** 20;
 const TIMER_SLOWNESS = 16;
@@ -41,12 +48,20 @@ export const backpressure: Check<'backpressure'> = {
     const { stages } = subject.facts;
     if (subject.settings.call === 'source') return [{ sizes: [], flood: 'deserted' }];
     if (subject.length === 0) return 'an empty input cannot be repeated into a flood';
-    return stages.flatMap(({ shape }, index) => {
+    const plans = stages.flatMap(({ shape }, index) => {
       const stage = stages.length > 1 ? index + 1 : undefined;
       const floods = Object.keys(FLOODS) as Plan['flood'][];
       return shape in UNFIT ? [] : floods.map((flood): Plan => ({ sizes: [], flood, stage }));
     });
+    return (function* () {
+      yield* plans;
+      for (const plan of plans)
+        if (starved(subject).has(plan.stage)) yield { ...plan, variant: DIRECT };
+    })();
   },
+
+  describe: ({ variant, stage }) =>
+    variant ? [`what reaches stage ${stage} repeated, and written straight into it`] : [],
 
   async attempt(plan, subject) {
     if (subject.settings.call === 'source') return leaveUnread(subject);
@@ -61,7 +76,9 @@ export const backpressure: Check<'backpressure'> = {
 
 async function floodStage(plan: Plan, subject: Subject): Promise<Verdict> {
   const { values, input } = subject.sample;
-  let data = values ?? input;
+  const given = plan.variant === DIRECT ? await inputOfStage(plan, subject) : (values ?? input);
+  if (!given) return noVerdict(`nothing reaches stage ${plan.stage} that could be repeated`);
+  let data = given;
   const sound = (): Promise<FloodResult> =>
     flood(subject, plan, data, SOUNDING, BEYOND_DOUBT.values);
   let first = await sound();
@@ -69,11 +86,13 @@ async function floodStage(plan: Plan, subject: Subject): Promise<Verdict> {
     return noVerdict(`it cannot be flooded with its input repeated: ${first.trouble}`);
   }
   const isTrickle = first.waiting.bytes > 0 || !reaches(first.taken, PILE);
-  if (!values && !first.isBounded && !first.pile && isTrickle) {
+  if (!values && 'byteLength' in data && !first.isBounded && !first.pile && isTrickle) {
     // A compressor makes next to nothing of a repeated input.
     data = noise(subject.settings.seed, MIB);
     first = await sound();
   }
+  const isStarved = !first.isBounded && first.taken.bytes + first.taken.values === 0;
+  if (isStarved && plan.stage !== 1) starved(subject).add(plan.stage);
   if (first.isBounded || !first.pile) return undefined;
 
   // A stream may have a generous limit that it does not show.
@@ -92,6 +111,22 @@ async function floodStage(plan: Plan, subject: Subject): Promise<Verdict> {
     problem: `it took ${describe(taken)} and still wanted more, while ${pile}`,
     advice: ADVICE[shape === 'duplex' && (make === 'node' || make === 'web') ? make : 'reads'],
   };
+}
+
+/** The stages that no flood reached, because one before them gives its output only at the end. */
+function starved(subject: Subject): Set<Plan['stage']> {
+  return remembered(subject, ['starved'], () => new Set());
+}
+
+/** What the plain run writes to the stage: bytes joined, and anything else as it came. */
+async function inputOfStage({ stage = 1 }: Plan, subject: Subject): Promise<Supply | undefined> {
+  // Only a damaged replay string aims at the first.
+  if (stage < 2) return undefined;
+  const { plainPlan } = subject;
+  const run = await newControlRun(subject, plainPlan);
+  const { output, trouble } = await subject.play(plainPlan, { upTo: stage - 1 }, run);
+  if (trouble || output.size === 0) return undefined;
+  return output.chunks.every(isBytes) ? join(output.chunks) : output.chunks;
 }
 
 /** Enough to pile up more than any limit would allow, going by what the first flood gave. */

@@ -5,6 +5,7 @@ import { ignore, type StageListener, type StagePort } from '../../ports/port';
 import { adapterOf, type StageContext, type StageParts } from '../../ports/stage';
 import { errorFinding, escapeFinding, type Finding } from '../model/finding';
 import { sizeOf } from '../model/output';
+import { openBypass } from './bypass';
 import { Run } from './run';
 import { SpinGuard } from './spin-guard';
 import { watchAfterEnd } from './stage-state';
@@ -16,6 +17,8 @@ const UNHEARD = { data: ignore, end: ignore, fail: ignore, drain: ignore, done: 
 export interface Observer {
   /** Opens only so many stages. The last of those is then the one that is read. */
   upTo?: number;
+  /** Leaves out the stages before this index: what is written passes them by. */
+  from?: number;
   /** Whether a synchronous endless loop is stopped, which costs time on each call. */
   stopsSpins?: boolean;
   context?(index: number): StageContext;
@@ -164,7 +167,12 @@ export class StageRun extends Run {
     if (observer.stopsSpins) this.#guard = new SpinGuard(this);
     for (const [index, stage] of this.stages.entries()) {
       const name = this.stages.length === 1 ? 'the stage' : this.nameOf(index);
-      if (index >= (observer.upTo ?? Infinity)) {
+      const isBypassed = index < (observer.from ?? 0);
+      if (isBypassed) {
+        this.parts[index] = {};
+        this.chain.add(openBypass);
+      }
+      if (isBypassed || index >= (observer.upTo ?? Infinity)) {
         // A sink has its stream before it is opened.
         if (adapterOf(stage)?.shape === 'sink') openStage(stage, name, UNHEARD).release();
         else discardStage(stage);

@@ -35,6 +35,9 @@ export interface FloodResult {
   trouble?: string;
 }
 
+/** The variant of a flood that goes straight into its stage. */
+export const DIRECT = 'direct';
+
 const FIRST_CHUNK = 256;
 const WRITES_A_DOUBLING = 24;
 /** How many times the flood's size may be written into the stages before, which may shrink it. */
@@ -77,6 +80,7 @@ export async function flood(
   };
   const observer: Observer = {
     ...subject.openingFor(plan),
+    from: plan.variant === DIRECT ? index : 0,
     upTo: index + 1,
     link: (chunk, from) => (from === index - 1 && give(chunk), chunk),
     progress: () => waiting.bytes + waiting.values,
