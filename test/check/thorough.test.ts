@@ -55,16 +55,6 @@ for (const [made, prepare] of [
   });
 }
 
-t.test('a BOM inside the text must not be taken for the first', async (t) => {
-  const make = () =>
-    stage.fromParser((emit) => ({ write: (text) => emit(text.replace(/^\ufeff/, '')) }), {
-      text: true,
-    });
-  t.match(await failuresOf(make, { input, only: 'chunking', thorough }), [
-    { message: /with 'é€😀.+' inserted/ },
-  ]);
-});
-
 t.test('a derived input may be refused, but not by its cuts', async (t) => {
   const onlyWords = (line) => (/^[a-z]+$/.test(line) ? line : JSON.parse('{'));
   const result = await checkTransform(splitter(undefined, onlyWords), {

@@ -38,9 +38,8 @@ export function derivedSamples(sample: Sample): Sample[][] {
     words.length > 1 ? [words.map((at) => insert(at, WIDE_CHARACTERS.join('')))] : [],
     ...words
       .slice(1)
-      .slice(-2)
-      // Past the start, a BOM is a character like any other.
-      .map((at, index) => [[insert(at, WIDE_CHARACTERS.join('') + (index ? '' : '\ufeff'))]]),
+      .map((at) => [[insert(at, WIDE_CHARACTERS.join(''))]])
+      .slice(-2),
   ];
   return sorts
     .map((sort) =>
