@@ -140,10 +140,10 @@ t.test('scaling names what the time grows with', async (t) => {
       String(chunks.push(chunk) && Buffer.concat(chunks).reduce((sum, byte) => sum + byte));
   });
   t.match(await failureOf('scaling', recounting), { message: /the number of records/ });
-  const copying = stepping(() => (chunk) => {
-    let rest = chunk;
-    while (rest.includes(10)) rest = Buffer.from(rest.subarray(rest.indexOf(10) + 1));
-    return chunk;
+  const searching = stepping(() => (chunk) => {
+    let quoted = 0;
+    for (let at = 0; (at = chunk.indexOf('\n', at) + 1);) quoted += chunk.includes('"', at);
+    return String(quoted + chunk.length);
   });
-  t.match(await failureOf('scaling', copying), { message: /the size of one chunk/ });
+  t.match(await failureOf('scaling', searching), { message: /the size of one chunk/ });
 });

@@ -15,11 +15,11 @@ const WORDS = 3;
 const CHUNK = 1021;
 const SIZES = { bytes: { least: 4096, most: 2 ** 22 }, values: { least: 256, most: 2 ** 17 } };
 /** Four times the input takes linear code 4 times as long, and quadratic code 16 times. */
-const RATIO = { linear: 5.5, blamed: 10 };
+const RATIO = { linear: 5.5, blamed: 10, doubling: 2.5 };
 /** The CPU time of a run: too short to judge, enough to pass, and the most that is spent. */
 const MS = { noise: 150, enough: 200, most: 1200 };
 /** The same by the clock: enough to pass for code that waits, and the most. */
-const WALL_MS = { waiting: 1000, most: 5000 };
+const WALL_MS = { waiting: 1000, most: 10_000 };
 const CONFIRMATIONS = 2;
 /** Node's Web streams take each chunk off the front of an array, which is slow for a longer one. */
 const WEB_QUEUE = 12_000;
@@ -65,15 +65,12 @@ export const scaling: Check<'scaling'> = {
 
   async attempt(plan, subject) {
     if (!plan.edits?.length) return noVerdict(NOTHING_GROWS);
-    const plans = [4, 2, 1].map((part) => partOf(plan, part));
-    let costs: Cost[] = [];
-    for (const one of plans) costs.push(await knownCost(subject, one));
+    let costs = await costsUpTo(subject, plan);
     const trouble = costs.find((cost) => cost.trouble)?.trouble;
     if (trouble) return noVerdict(`on a long input, ${trouble.problem}`);
     // Noise only adds time, so the least of several runs is the truest.
     for (let round = 0; round < CONFIRMATIONS && isSteep(costs); round++) {
-      const again: Cost[] = [];
-      for (const one of plans) again.push(await measure(subject, one));
+      const again = await costsUpTo(subject, plan, measure);
       if (!isSteep(again)) return undefined;
       costs = costs.map((cost, index) => (again[index].ms < cost.ms ? again[index] : cost));
     }
@@ -105,18 +102,26 @@ async function* doublings(
     }
     const plan = { sizes: [], variant, edits: withTimes(growth, times) };
     yield plan;
-    const [quarter, cost] = [
-      await knownCost(subject, partOf(plan, 4)),
-      await knownCost(subject, plan),
-    ];
+    const [quarter, half, cost] = await costsUpTo(subject, plan);
     if (cost.trouble) return search.note(`on a long input, ${cost.trouble.problem}`);
-    const isEnough = cost.ms > MS.enough || (subject.facts.waits && cost.wallMs > WALL_MS.waiting);
-    if (isEnough && cost.ms < RATIO.linear * quarter.ms) return;
-    if (cost.ms > MS.most || cost.wallMs > WALL_MS.most) {
+    // A dear linear part hides a quadratic one in a short input.
+    const isLong = cost.length >= most / 8 || cost.ms > MS.most;
+    const isEnough =
+      (isLong && cost.ms > MS.enough) || (subject.facts.waits && cost.wallMs > WALL_MS.waiting);
+    const isRising = cost.ms > RATIO.doubling * half.ms;
+    if (isEnough && !isRising && cost.ms < RATIO.linear * quarter.ms) return;
+    if (cost.ms > (isRising ? 2 : 1) * MS.most || cost.wallMs > WALL_MS.most) {
       const length = formatCount(cost.length, subject.sample.values ? 'value' : 'byte');
       return search.note(`its runs were slow, so it stopped at ${length} with no clear trend`);
     }
   }
+}
+
+/** For a quarter of the plan's input, for half, and for all. */
+async function costsUpTo(subject: Subject, plan: Plan, costOf = knownCost): Promise<Cost[]> {
+  const costs: Cost[] = [];
+  for (const part of [4, 2, 1]) costs.push(await costOf(subject, partOf(plan, part)));
+  return costs;
 }
 
 function partOf(plan: Plan, part: number): Plan {
@@ -126,12 +131,11 @@ function partOf(plan: Plan, part: number): Plan {
 
 /** Both doublings must be dear: one step up may be a cache that has become too small. */
 function isSteep([quarter, half, all]: readonly Cost[]): boolean {
-  const step = RATIO.blamed / 4;
   return (
     all.ms > MS.noise &&
     all.ms > RATIO.blamed * quarter.ms &&
-    all.ms > step * half.ms &&
-    half.ms > step * quarter.ms
+    all.ms > RATIO.doubling * half.ms &&
+    half.ms > RATIO.doubling * quarter.ms
   );
 }
 
