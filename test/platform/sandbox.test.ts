@@ -1,4 +1,5 @@
-import { promises, stat } from 'node:fs';
+import { access, promises, readFile, readFileSync, stat } from 'node:fs';
+import { promisify } from 'node:util';
 import t from 'tap';
 import { openSandboxes } from '../../dist/platform/node/sandbox';
 import { workplace } from '../support/cli';
@@ -41,6 +42,24 @@ t.test('a file operation is waited for, however long it takes', async (t) => {
     await ending;
     t.notOk(sandboxes.hasWorkDue(1));
   }
+  sandboxes.close();
+});
+
+t.test('a file callback can be made late, with its own results', async (t) => {
+  const sandboxes = openSandboxes();
+  const sandbox = sandboxes.create(t.error);
+  let lateLeft = 1;
+  sandbox.delayFileCallbacks(() => lateLeft-- > 0);
+  const missing = new Promise((done) => sandbox.run(() => access('no such file', done)));
+  t.ok(sandboxes.hasWorkDue(1000));
+  await sandbox.run(() => promises.stat('.'));
+  t.match(await missing, { code: 'ENOENT' });
+  t.same([...sandbox.waits].sort(), ['io', 'timer'], 'a timer held it back');
+
+  lateLeft = Infinity;
+  const files = [__filename, 'package.json'];
+  const read = (file) => sandbox.run(() => promisify(readFile)(file));
+  t.same(await Promise.all(files.map(read)), files.map((file) => readFileSync(file)));
   sandboxes.close();
 });
 

@@ -1,3 +1,4 @@
+import { seededChoices } from '../../random/choices';
 import { sizesFrom } from '../inputs/cuts';
 import type { Finding, Verdict } from '../model/finding';
 import { type Plan, plainly } from '../model/plan';
@@ -10,6 +11,7 @@ const UNITS = 160;
 const CROWD = 50;
 /** Code that waits for I/O or a timer can race, and a race may lose only one run in a thousand. */
 const ROUNDS = { hasty: 40, others: [10, 5, 5] };
+const ONE_LATE_IN = 4;
 const MAX_ROUNDS = 1000;
 const RACE =
   'a race that shows only under load, such as a read that overtakes a write, or a pool that instances share';
@@ -31,7 +33,7 @@ export const isolation: Check<'isolation'> = {
       trouble ?? subject.compare(alone.output, output, 'that of an instance alone');
     let finding: Finding | undefined;
     for (let round = 0; round < Math.min(plan.count ?? 1, MAX_ROUNDS) && !finding; round++) {
-      finding = (await playWithRival(plan, subject)).map(judge).find(Boolean);
+      finding = (await playWithRival(plan, subject, round)).map(judge).find(Boolean);
     }
     // Leaves no half-done work in the shared state, for the next run or the caller to trip on.
     if (finding) await playAlone(subject.plainPlan, subject);
@@ -86,7 +88,7 @@ async function playAlone(plan: Plan, subject: Subject): Promise<Outcome> {
   return outcome.trouble?.kind !== 'stuck' && subject.judge(outcome) ? playOnce() : outcome;
 }
 
-async function playWithRival(plan: Plan, subject: Subject): Promise<Outcome[]> {
+async function playWithRival(plan: Plan, subject: Subject, round: number): Promise<Outcome[]> {
   const { rival, sizes } = plan;
   const first = await subject.session.newRun();
   const half = sizes.length >> 1;
@@ -94,6 +96,7 @@ async function playWithRival(plan: Plan, subject: Subject): Promise<Outcome[]> {
   if (rival === 'abreast' || rival === 'crowd') {
     const runs = [first];
     while (runs.length < (rival === 'crowd' ? CROWD : 2)) runs.push(await subject.session.newRun());
+    if (rival === 'crowd') delaySomeFileCallbacks(runs, round);
     return Promise.all(runs.map((run) => subject.play(plan, {}, run)));
   }
   if (subject.settings.call === 'source') return readWithRival(plan, subject, first);
@@ -111,6 +114,13 @@ async function playWithRival(plan: Plan, subject: Subject): Promise<Outcome[]> {
   };
   await subject.play(plan, { beforeWrite }, first);
   return [await subject.play(plan)];
+}
+
+/** Threads may finish in any order, but left alone they almost always keep the order of the calls. */
+function delaySomeFileCallbacks(runs: readonly StageRun[], seed: number): void {
+  const choices = seededChoices(seed);
+  const isLate = (): boolean => choices.integer(1, ONE_LATE_IN) === 1;
+  for (const { sandbox } of runs) sandbox.delayFileCallbacks?.(isLate);
 }
 
 /** A source is never written to, so its rival is timed by its output. */

@@ -35,6 +35,23 @@ export function runQueuedJobs(): void {
   if (isNode && typeof run === 'function') run.call(realProcess);
 }
 
+/** Has `defer` pass on the callback of a file request that is being made, as a slow thread would. */
+export function deferCallback(request: object, defer: (call: () => void) => void): void {
+  type Callback = (...args: unknown[]) => void;
+  let callback: Callback | undefined;
+  const deferred: Callback = (...args) => {
+    const call = (): void => callback?.apply(request, args);
+    // Stats come in an array that the next request fills again.
+    if (args.some((arg) => ArrayBuffer.isView(arg))) call();
+    else defer(call);
+  };
+  Reflect.defineProperty(request, 'oncomplete', {
+    configurable: true,
+    get: () => deferred,
+    set: (given: Callback) => (callback = given),
+  });
+}
+
 export function isPendingTimer(timer: NodeJS.Timeout): boolean {
   return (timer as TimerFields)._destroyed === false;
 }

@@ -2,10 +2,10 @@
 import { AsyncLocalStorage, createHook, executionAsyncId } from 'node:async_hooks';
 import { clearTimeout } from 'node:timers';
 import { Interceptor } from './interceptor';
-import { isPendingTimer, isShortTimer } from './internals';
+import { deferCallback, isPendingTimer, isShortTimer } from './internals';
 import { listenForEscapes } from './other-runtimes';
 import { isNode } from './runtime';
-import { nextTurn } from './timers';
+import { after, nextTurn } from './timers';
 
 /** What code has waited for, beside the event loop's own turns. */
 export type Wait = 'timer' | 'io';
@@ -17,6 +17,8 @@ export interface Sandbox {
   run<T>(work: () => T): T;
   /** Says that its work was cut short, so that timers left running may not hold the process. */
   abandon(): void;
+  /** From now on, a file operation calls back late whenever `isLate` says so. */
+  delayFileCallbacks?(isLate: () => boolean): void;
 }
 
 export interface Sandboxes {
@@ -33,12 +35,14 @@ interface Owner {
   /** Shared by the sandboxes of one set. */
   readonly timers: Map<Timer, Owner>;
   readonly onEscape: (error: unknown) => void;
+  isLate?: () => boolean;
   isAbandoned?: boolean;
   hasThrown?: boolean;
   isReporting?: boolean;
 }
 
 const TURNS = new Set(['PROMISE', 'TickObject', 'Microtask', 'Immediate']);
+const LATE_MS = 10;
 const FILE_REQUESTS = new Set(['FSREQCALLBACK', 'FSREQPROMISE']);
 
 const owners = new AsyncLocalStorage<Owner>();
@@ -62,6 +66,7 @@ const hook = createHook({
     owner?.waits.add(type === 'Timeout' ? 'timer' : 'io');
     if (type === 'Timeout' && owner) addTimer(owner, resource as Timer);
     if (owner && FILE_REQUESTS.has(type)) requests.set(id, owner);
+    if (type === 'FSREQCALLBACK' && owner?.isLate?.()) deferCallback(resource, (call) => after(LATE_MS, call));
     if (type === 'Immediate') immediates?.set(id, owners.getStore());
   },
   before(id) {
@@ -84,6 +89,7 @@ export function openSandboxes(): Sandboxes {
       return {
         waits: isNode ? owner.waits : undefined,
         run: (work) => runAs(owner, work),
+        delayFileCallbacks: (isLate) => void (owner.isLate = isLate),
         abandon: () => void (owner.isAbandoned = true),
       };
     },
