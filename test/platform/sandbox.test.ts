@@ -59,7 +59,10 @@ t.test('a file callback can be made late, with its own results', async (t) => {
   lateLeft = Infinity;
   const files = [__filename, 'package.json'];
   const read = (file) => sandbox.run(() => promisify(readFile)(file));
-  t.same(await Promise.all(files.map(read)), files.map((file) => readFileSync(file)));
+  t.same(
+    await Promise.all(files.map(read)),
+    files.map((file) => readFileSync(file)),
+  );
   sandboxes.close();
 });
 

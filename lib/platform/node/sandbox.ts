@@ -66,7 +66,8 @@ const hook = createHook({
     owner?.waits.add(type === 'Timeout' ? 'timer' : 'io');
     if (type === 'Timeout' && owner) addTimer(owner, resource as Timer);
     if (owner && FILE_REQUESTS.has(type)) requests.set(id, owner);
-    if (type === 'FSREQCALLBACK' && owner?.isLate?.()) deferCallback(resource, (call) => after(LATE_MS, call));
+    if (type === 'FSREQCALLBACK' && owner?.isLate?.())
+      deferCallback(resource, (call) => after(LATE_MS, call));
     if (type === 'Immediate') immediates?.set(id, owners.getStore());
   },
   before(id) {
