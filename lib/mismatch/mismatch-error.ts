@@ -1,8 +1,8 @@
+import { showOnce } from '../options/show-once';
 import type { Recipe } from '../sources/recipe';
 import type { ErrorResponse } from './error-response';
 import type { Diagnosis, Excerpt, Fault, FaultKind } from './fault';
 import { writeReport } from './report';
-import { showOnce } from './show-once';
 import { describeForCallback } from './wording';
 
 const WINDOW = 16;

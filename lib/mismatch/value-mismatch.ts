@@ -1,5 +1,5 @@
 import { formatCount, formatNumber } from '../options/show';
-import { showOnce } from './show-once';
+import { showOnce } from '../options/show-once';
 import { brief, describeDifference } from './value-difference';
 
 /** Stands for the value after the last. */

@@ -1,5 +1,5 @@
 import type { Buffer } from '#stream';
-import { showOnce } from '../../mismatch/show-once';
+import { showOnce } from '../../options/show-once';
 import { formatCount } from '../../options/show';
 import type { CheckName } from './names';
 
