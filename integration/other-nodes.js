@@ -1,15 +1,15 @@
-// Runs tests of a built checkout on other versions of Node, which the `node` package supplies.
+// Runs tests of a built checkout on other versions of Node, which come from conda-forge.
 // Usage: node integration/other-nodes.js [22] [24] [test file ...]
 const { spawnSync } = require('node:child_process');
 const path = require('node:path');
-const { installApart } = require('./support/tools');
+const { installNode } = require('./support/tools');
 
-const RELEASES = { 20: '20.20.2', 22: '22.23.3', 24: '24.21.0' };
+const RELEASES = { 20: '20.20.2', 22: '22.22.3', 24: '24.16.0' };
 const DEFAULT_MAJORS = ['22', '24'];
 const root = path.join(__dirname, '..');
 
 function passesOn(release, files) {
-  const bin = path.join(installApart(`node@${release}`), 'node', 'bin');
+  const bin = installNode(release);
   const env = { ...process.env, PATH: bin + path.delimiter + process.env.PATH };
   const found = spawnSync('node', ['--version'], { env, encoding: 'utf8' }).stdout?.trim();
   if (found !== `v${release}`) {
