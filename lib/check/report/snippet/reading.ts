@@ -12,7 +12,8 @@ export interface Reading {
   readonly reader?: Reader;
 }
 
-const LATE_MS = 20;
+/** On a busy machine one long timer could be due before the first chunk is written. */
+const LATE_TURNS = 20;
 const READ_SIZE = 7;
 const SLEEPY_CHUNKS = 200;
 
@@ -20,7 +21,10 @@ const SLEEPY_CHUNKS = 200;
 export function readerCode(subject: Subject, reading: Reading): [Code, string] {
   const read = declareRead(subject, reading);
   if (reading.reader !== 'late') return [read, 'read'];
-  const late = `const late = (stream) => setTimeout(${LATE_MS}).then(() => pipeline(stream, read));`;
+  const late = block('async function late(stream)', [
+    `for (let turn = 0; turn < ${LATE_TURNS}; turn++) await setTimeout(1);`,
+    'await pipeline(stream, read);',
+  ]);
   return [[read, late], 'isPlain ? read : late'];
 }
 
