@@ -79,7 +79,9 @@ t.test('memory', async (t) => {
   t.match(await verdictOf('memory', asNode(caching), { input }), {
     message: /live memory grows.*\n.*grown by [\d.]+ MiB after 4.0 MiB/,
   });
-  const timed = transforms({ transform: (chunk, _, done) => void setTimeout(done, 1, null, chunk) });
+  const timed = transforms({
+    transform: (chunk, _, done) => void setTimeout(done, 1, null, chunk),
+  });
   await passes(t, 'memory', timed, { input });
 });
 

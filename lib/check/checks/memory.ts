@@ -65,7 +65,8 @@ export const memory: Check<'memory'> = {
     const edits = await withOwnWords(subject, growth);
     const gain = await gainOf(subject, edits);
     const variants: (keyof typeof FEEDS)[] = [subject.sample.values ? 'values' : 'large'];
-    if (subject.facts.slowness >= TOO_SLOW) search.note('its runs are slow, so it got no small chunks');
+    if (subject.facts.slowness >= TOO_SLOW)
+      search.note('its runs are slow, so it got no small chunks');
     else if (!subject.sample.values) variants.push('small');
     return variants.map((variant) => ({
       sizes: [],
