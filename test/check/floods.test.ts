@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { Duplex, PassThrough } from 'node:stream';
+import { compose, Duplex, PassThrough, Readable } from 'node:stream';
 import zlib from 'node:zlib';
-import { checkRoundTrip, checkTransform } from 'streamproof';
+import { checkRoundTrip, checkTransform, stage } from 'streamproof';
 import t from 'tap';
 import { failuresOf, outcomeOf } from '../support/checking';
 
@@ -58,7 +58,34 @@ t.test('a compressed flood is no pile', async (t) => {
       only,
     });
     t.equal(outcomeOf(result, only).status, 'passed', names[0]);
+    const joined = () => compose(...names.map((name) => zlib[name]()));
+    await t.resolves(checkTransform(joined, { input: 'café\nab\n', only }), 'as one stage');
   }
+});
+
+t.test('a roomy Web stream inside a stage is a limit, unless it is drained', async (t) => {
+  const roomy = () => new TransformStream({}, { highWaterMark: 65536 });
+  const piping = (next) => () =>
+    stage.fromFunction((source) => next(source.pipeThrough(roomy())), { takes: 'web' });
+  const { pipeThrough } = ReadableStream.prototype;
+  const options = { input: 'abc', only };
+  const result = await checkTransform(
+    piping((readable) => readable),
+    options,
+  );
+  t.match(outcomeOf(result, only), { status: 'passed', notes: [/up to 65,536 chunks/] });
+  const hoarding = (readable) =>
+    Readable.fromWeb(readable)
+      .on('error', () => {})
+      .pipe(hoarder());
+  t.match(await failuresOf(piping(hoarding), options), [{ message: /piled up/ }]);
+
+  const compressing = () =>
+    stage.fromFunction((source) => source.pipeThrough(new CompressionStream('gzip')), {
+      takes: 'web',
+    });
+  await t.resolves(checkTransform(compressing, options));
+  t.equal(ReadableStream.prototype.pipeThrough, pipeThrough, 'the method is put back');
 });
 
 t.test('a report counts in the unit of the stream', async (t) => {

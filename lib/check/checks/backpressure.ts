@@ -2,10 +2,11 @@ import type { Buffer } from '#stream';
 import { formatCount } from '../../options/show';
 import { isBytes } from '../../sources/bytes';
 import { noise } from '../inputs/samples';
-import { isFinding, noVerdict, type Verdict } from '../model/finding';
+import { isFinding, noVerdict, passWithNote, type Verdict } from '../model/finding';
 import { join } from '../model/output';
 import { FLOODS, type Plan } from '../model/plan';
 import { newControlRun } from '../search/control';
+import type { Fill } from '../running/stage-state';
 import type { Check, Subject } from '../search/subject';
 import { DIRECT, flood, type FloodResult, type FloodSize, PILE, reaches } from './shared/flood';
 import { type Amount, BEYOND_DOUBT } from './shared/gauge';
@@ -79,20 +80,23 @@ async function floodStage(plan: Plan, subject: Subject): Promise<Verdict> {
   const given = plan.variant === DIRECT ? await inputOfStage(plan, subject) : (values ?? input);
   if (!given) return noVerdict(`nothing reaches stage ${plan.stage} that could be repeated`);
   let data = given;
-  const sound = (): Promise<FloodResult> =>
-    flood(subject, plan, data, SOUNDING, BEYOND_DOUBT.values);
-  let first = await sound();
+  const sound = (supply: Supply): Promise<FloodResult> =>
+    flood(subject, plan, supply, SOUNDING, BEYOND_DOUBT.values);
+  let first = await sound(data);
   if (first.trouble && !first.pile) {
     return noVerdict(`it cannot be flooded with its input repeated: ${first.trouble}`);
   }
   const isTrickle = first.waiting.bytes > 0 || !reaches(first.taken, PILE);
-  if (!values && 'byteLength' in data && !first.isBounded && !first.pile && isTrickle) {
-    // A compressor makes next to nothing of a repeated input.
-    data = noise(subject.settings.seed, MIB);
-    first = await sound();
+  const isInDoubt = first.pile ? !first.isOverflowing : isTrickle;
+  if (!values && 'byteLength' in data && !first.isBounded && isInDoubt) {
+    // A compressor makes next to nothing of a repeated input, so a small buffer behind it holds it all.
+    const incompressible = noise(subject.settings.seed, MIB);
+    const second = await sound(incompressible);
+    if (!first.pile || second.isBounded) [data, first] = [incompressible, second];
   }
   const isStarved = !first.isBounded && first.taken.bytes + first.taken.values === 0;
   if (isStarved && plan.stage !== 1) starved(subject).add(plan.stage);
+  if (first.innerQueue) return passWithNote(describeInnerQueue(first.innerQueue));
   if (first.isBounded || !first.pile) return undefined;
 
   // A stream may have a generous limit that it does not show.
@@ -142,6 +146,11 @@ function confirming({ facts }: Subject, { taken, waiting }: FloodResult): FloodS
     patience: 4,
     willDo: (ms) => ms > CONFIRMING_MS,
   };
+}
+
+function describeInnerQueue({ mark, countsChunks }: Fill): string {
+  const room = formatCount(mark, countsChunks ? 'chunk' : 'byte');
+  return `a Web stream inside it queues up to ${room}, so what comes before that was never told to wait`;
 }
 
 function describe({ bytes, values }: Amount): string {

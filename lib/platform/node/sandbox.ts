@@ -6,6 +6,7 @@ import { deferCallback, isPendingTimer, isShortTimer } from './internals';
 import { listenForEscapes } from './other-runtimes';
 import { isNode } from './runtime';
 import { after, nextTurn } from './timers';
+import { webWriterPatches } from './web-writers';
 
 /** What code has waited for, beside the event loop's own turns. */
 export type Wait = 'timer' | 'io';
@@ -13,6 +14,8 @@ export type Wait = 'timer' | 'io';
 export interface Sandbox {
   /** Undefined where the platform does not tell. */
   readonly waits?: ReadonlySet<Wait>;
+  /** The first few Web streams that its code has written into, where the platform tells. */
+  readonly webWritables?: readonly unknown[];
   /** Whatever `work` starts belongs to this sandbox. */
   run<T>(work: () => T): T;
   /** Says that its work was cut short, so that timers left running may not hold the process. */
@@ -32,6 +35,7 @@ type Timer = NodeJS.Timeout;
 
 interface Owner {
   readonly waits: Set<Wait>;
+  readonly webWritables: unknown[];
   /** Shared by the sandboxes of one set. */
   readonly timers: Map<Timer, Owner>;
   readonly onEscape: (error: unknown) => void;
@@ -43,6 +47,8 @@ interface Owner {
 
 const TURNS = new Set(['PROMISE', 'TickObject', 'Microtask', 'Immediate']);
 const LATE_MS = 10;
+/** Keeping every one would look like a leak. */
+const MOST_WEB_WRITABLES = 16;
 const FILE_REQUESTS = new Set(['FSREQCALLBACK', 'FSREQPROMISE']);
 
 const owners = new AsyncLocalStorage<Owner>();
@@ -50,6 +56,7 @@ const openSets = new Set<Owner['timers']>();
 /** The size at which each set's timers are next swept. */
 const sweepSizes = new WeakMap<Owner['timers'], number>();
 const interceptor = new Interceptor(claim);
+const patches = isNode ? webWriterPatches(noteWebWritable) : [];
 /** The file operations that have yet to call back, by their async id. */
 const requests = new Map<number, Owner>();
 /** Deno enters an immediate's context only after the hook. */
@@ -86,9 +93,10 @@ export function openSandboxes(): Sandboxes {
 
   return {
     create(onEscape) {
-      const owner: Owner = { waits: new Set(), timers, onEscape };
+      const owner: Owner = { waits: new Set(), webWritables: [], timers, onEscape };
       return {
         waits: isNode ? owner.waits : undefined,
+        webWritables: owner.webWritables,
         run: (work) => runAs(owner, work),
         delayFileCallbacks: (isLate) => void (owner.isLate = isLate),
         abandon: () => void (owner.isAbandoned = true),
@@ -124,7 +132,13 @@ function liveTimers(timers: Owner['timers']): Timer[] {
   return [...timers.keys()];
 }
 
+function noteWebWritable(writable: unknown): void {
+  const known = owners.getStore()?.webWritables;
+  if (known && known.length < MOST_WEB_WRITABLES) known.push(writable);
+}
+
 function startWatching(): void {
+  for (const patch of patches) patch.apply();
   interceptor.start();
   if (!isNode) stopListening = listenForEscapes(claim);
   hook.enable();
@@ -137,6 +151,7 @@ function stopWatching(): void {
   immediates?.clear();
   requests.clear();
   interceptor.stop();
+  for (const patch of patches) patch.remove();
   stopListening?.();
 }
 

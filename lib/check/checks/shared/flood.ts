@@ -8,9 +8,10 @@ import type { Plan } from '../../model/plan';
 import { streamOf } from '../../running/describe-stages';
 import { ownCopy } from '../../running/play';
 import type { Observer, StageRun } from '../../running/stage-run';
+import { type Fill, fillOf } from '../../running/stage-state';
 import type { Subject } from '../../search/subject';
 import { aimOf } from './gate';
-import { type Amount, Gauge } from './gauge';
+import { type Amount, Gauge, isWithinLargeMark } from './gauge';
 
 export interface FloodSize {
   /** It stops once the stage has taken, or shows that it holds, either of these. */
@@ -28,6 +29,10 @@ export interface FloodResult {
   waiting: Amount;
   /** Whether the stage set a limit: it refused input, or stayed within a large mark. */
   isBounded: boolean;
+  /** Whether a buffer of its own was seen to grow past its mark. */
+  isOverflowing: boolean;
+  /** The queue of a Web stream inside the stage, if that is what set the limit. */
+  innerQueue?: Fill;
   /** Whether the flood reached its full size. */
   isFull: boolean;
   /** What piled up, in words. */
@@ -72,6 +77,7 @@ export async function flood(
   let [isRefused, isExcused, isFull] = [false, false, false];
   let taken = given;
   let pile: string | undefined;
+  let innerQueue: Fill | undefined;
 
   const give = (chunk: unknown): void => {
     gauge.look();
@@ -83,7 +89,7 @@ export async function flood(
     from: plan.variant === DIRECT ? index : 0,
     upTo: index + 1,
     link: (chunk, from) => (from === index - 1 && give(chunk), chunk),
-    progress: () => waiting.bytes + waiting.values,
+    progress: () => `${waiting.bytes} ${waiting.values} ${innerQueueOf(run)?.length}`,
     done: () => run.finish({ kind: 'conduct', problem: 'it ends before its input does' }),
     data(chunk) {
       if (state === 'reading') {
@@ -117,6 +123,12 @@ export async function flood(
     if (run.isOver) return;
     if (gauge.isOverflowing) pile = gauge.describe(run.nameOf(index));
     isExcused = !pile && gauge.holdsWithinLargeMark;
+    if (!isRefused && !pile && !isExcused && innerQueueOf(run)) {
+      // It empties if what follows it takes everything.
+      await run.quiet(quietMs);
+      innerQueue = innerQueueOf(run);
+      isExcused = innerQueue !== undefined;
+    }
     if (!isRefused && !pile && !isExcused) {
       // What comes out now, before any end(), was output already and not input held back.
       state = 'counting';
@@ -134,10 +146,19 @@ export async function flood(
     taken,
     waiting,
     isBounded: isRefused || isExcused,
+    isOverflowing: gauge.isOverflowing,
+    innerQueue,
     isFull,
     pile,
     trouble: trouble?.problem,
   };
+}
+
+/** Node's Web adapters, and so `CompressionStream`, queue thousands of chunks of any size. */
+function innerQueueOf({ sandbox }: StageRun): Fill | undefined {
+  return sandbox.webWritables
+    ?.map((writable) => fillOf(writable, 'writable'))
+    .find(isWithinLargeMark);
 }
 
 /** A stage before the one at `index` may only be slow, and gets the whole timeout. */

@@ -35,13 +35,7 @@ export class Gauge {
   }
 
   get holdsWithinLargeMark(): boolean {
-    return [this.#fill('readable'), this.#fill('writable')].some(
-      (fill) =>
-        fill &&
-        fill.length > 0 &&
-        fill.length <= fill.mark &&
-        fill.mark > DEFAULT_MARK[unitOf(fill)],
-    );
+    return [this.#fill('readable'), this.#fill('writable')].some(isWithinLargeMark);
   }
 
   /** Before each write. Output that grows while input backs up is one chunk being worked off. */
@@ -74,6 +68,11 @@ export class Gauge {
   #fill(side: Side): Fill | undefined {
     return fillOf(this.streamOf(side), side);
   }
+}
+
+export function isWithinLargeMark(fill: Fill | undefined): fill is Fill {
+  if (!fill) return false;
+  return fill.length > 0 && fill.length <= fill.mark && fill.mark > DEFAULT_MARK[unitOf(fill)];
 }
 
 export function describePile({ length, countsChunks }: Fill, name: string): string {
