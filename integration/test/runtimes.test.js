@@ -1,6 +1,6 @@
 const path = require('node:path');
 const t = require('tap');
-const { run } = require('../support/run');
+const { install, mustRun, run } = require('../support/run');
 const { installApart } = require('../support/tools');
 const { workspace } = require('../support/workspace');
 
@@ -15,11 +15,18 @@ const RUNTIMES = {
 };
 const WAYS = ['directly', 'timer', 'immediate', 'tick', 'microtask', 'io', 'promise'];
 
+// Deno checks the types of a test, and looks for Node's in the project itself.
+const cwd = path.join(workspace().folder, 'typed-project');
+t.before(async () => {
+  await install(workspace().tarball, cwd);
+  await mustRun('npm', ['install', '--no-audit', '--no-fund', '@types/node@24'], { cwd });
+});
+
 for (const [name, runtime] of Object.entries(RUNTIMES)) {
   t.test(name, async (t) => {
     const program = path.join(installApart(`${name}@${runtime.release}`), '.bin', name);
     const env = { DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
-    const start = (...args) => run(program, args.flat(), { cwd: workspace().project, env });
+    const start = (...args) => run(program, args.flat(), { cwd, env });
 
     const suite = await start(runtime.test, './runtimes/suite.mjs');
     t.match(

@@ -20,7 +20,7 @@ const MISTAKES = [
   'verify(5, data)',
   'verify([], 5)',
   "verify([], data, { all: 'yes' })",
-  'verify([], data, { timeout: 5 })',
+  "verify([], data, { timeout: '5s' })",
   'roundTrip(data, new TransformStream())',
   'roundTrip(data, [data.stream()])',
   "roundTrip(data, [], { timeout: '5s' })",
