@@ -6,7 +6,7 @@ type Pick = (self: unknown, argument: unknown) => unknown;
 
 const WAYS_IN: [prototype: object, method: string, pick: Pick][] = [
   [ReadableStream.prototype, 'pipeTo', (_, writable) => writable],
-  [ReadableStream.prototype, 'pipeThrough', (_, pair) => Reflect.get(Object(pair), 'writable')],
+  [ReadableStream.prototype, 'pipeThrough', (_, pair) => (pair as { writable: unknown }).writable],
   [WritableStream.prototype, 'getWriter', (writable) => writable],
 ];
 
