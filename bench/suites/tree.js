@@ -7,7 +7,7 @@ const { fixture } = require('streamproof');
 const { megabytes, rates, report } = require('../measure');
 
 const MAIN = path.join(__dirname, '../../dist/cli/main.js');
-const ROUNDS = 1;
+const ROUNDS = 3;
 
 async function main(folder) {
   const tree = fixture.tree({ files: 10_000, size: '1GiB' });
