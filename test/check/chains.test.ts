@@ -1,11 +1,12 @@
 // Chains of correct stages of every make, one of which is sometimes given a known fault.
 import { createRequire } from 'node:module';
-import { Duplex, PassThrough, pipeline, Transform, Writable } from 'node:stream';
+import { PassThrough, pipeline, Transform, Writable } from 'node:stream';
 import zlib from 'node:zlib';
 import fc from 'fast-check';
 import { checkRoundTrip, rechunk, stage } from 'streamproof';
 import t from 'tap';
 import { namesOf } from '../support/checking';
+import { piling } from '../support/piling';
 
 const load = createRequire(__filename);
 const input = 'é\n1';
@@ -50,18 +51,7 @@ const CORRECT = {
 /** Each is the only fault of its stage, and is found by the checks named. */
 const FAULTS = {
   'chunking inner-chunking': () => [new PassThrough(), maps((chunk) => Buffer.from(String(chunk)))],
-  backpressure: () =>
-    new Duplex({
-      read() {},
-      write(chunk, _, done) {
-        this.push(chunk);
-        done();
-      },
-      final(done) {
-        this.push(null);
-        done();
-      },
-    }),
+  backpressure: () => piling(),
   'input-mutation': () => maps((chunk) => [Buffer.from(chunk), chunk.fill(0)][0]),
   teardown: () => new PassThrough({ destroy: (_, done) => done() }),
   'source-error': () => stage.fromFunction((source) => source.pipe(new PassThrough())),

@@ -1,8 +1,9 @@
-import { Duplex, PassThrough, Stream } from 'node:stream';
+import { PassThrough, Stream } from 'node:stream';
 import { checkRoundTrip, checkTransform, fixture } from 'streamproof';
 import t from 'tap';
 import { failuresOf, input, namesOf, outcomeOf, transforms } from '../support/checking';
 import { never, rejection } from '../support/outcomes';
+import { piling } from '../support/piling';
 
 let shared = [];
 const scratch = Buffer.alloc(2 ** 20);
@@ -52,22 +53,7 @@ const ONE_FAULT = [
     }),
     /the input made [\d,]+ bytes long; a reader that/,
   ],
-  [
-    'backpressure',
-    () =>
-      new Duplex({
-        read() {},
-        write(chunk, _, done) {
-          this.push(chunk);
-          done();
-        },
-        final(done) {
-          this.push(null);
-          done();
-        },
-      }),
-    /bytes of output piled up in the stream/,
-  ],
+  ['backpressure', () => piling(), /bytes of output piled up in the stream/],
   [
     'input-mutation',
     transforms({ transform: (chunk, _, done) => done(null, chunk.fill('x')) }),

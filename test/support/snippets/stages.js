@@ -1,8 +1,9 @@
 // Stream code with one fault, for the snippets of its failure to be run on. Each case is given
 // whether to have the fault, and gives the names that a snippet refers to. None uses streamproof.
-const { Duplex, PassThrough, Readable, Stream, Transform, Writable } = require('node:stream');
+const { PassThrough, Readable, Stream, Transform, Writable } = require('node:stream');
 const { buffer } = require('node:stream/consumers');
 const { StringDecoder } = require('node:string_decoder');
+const { piling } = require('../piling');
 
 const pass = (chunk, _, done) => done(null, chunk);
 const node = (options) => () =>
@@ -50,20 +51,7 @@ const unhex = (isBroken) =>
   })();
 
 const piles = (isBroken, objectMode = false) =>
-  isBroken
-    ? new Duplex({
-        objectMode,
-        read() {},
-        write(chunk, _, done) {
-          this.push(chunk);
-          done();
-        },
-        final(done) {
-          this.push(null);
-          done();
-        },
-      })
-    : new PassThrough({ objectMode });
+  isBroken ? piling({ objectMode }) : new PassThrough({ objectMode });
 
 const webPair = (makeSink) => {
   let output;
