@@ -15,10 +15,14 @@ t.test('CPU time passes with work', async (t) => {
 t.test('a stopwatch counts waits, but little of the time without a processor', async (t) => {
   const elapsed = stopwatch();
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
-  const [blocked, startedAt] = [elapsed(), Date.now()];
+  const blocked = elapsed();
   t.ok(blocked >= 24 && blocked < 200, `${blocked} ms`);
-  await sleep(100);
-  t.ok(elapsed() - blocked >= 50, `${elapsed() - blocked} of ${Date.now() - startedAt} ms`);
+
+  // On a loaded machine, part of a sleep is spent without a processor.
+  const waited = stopwatch();
+  const idleBefore = performance.nodeTiming.idleTime;
+  while (performance.nodeTiming.idleTime < idleBefore + 100) await sleep(20);
+  t.ok(waited() >= 99, `${waited()} ms`);
   t.ok(browser.stopwatch()() >= 0);
 });
 
