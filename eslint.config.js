@@ -55,6 +55,8 @@ module.exports = [
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       // Other people's errors are passed on unchanged, whatever they are.
       '@typescript-eslint/prefer-promise-reject-errors': ['error', { allowThrowingUnknown: true }],
+      // Our own files may be loaded on first use: see lib/options/lazy.ts.
+      '@typescript-eslint/no-require-imports': ['error', { allow: ['^\\.'] }],
       'import-x/no-cycle': ['error', { ignoreExternal: true }],
       'import-x/no-restricted-paths': ['error', { basePath: __dirname, zones: layerZones }],
     },
