@@ -1,8 +1,15 @@
 // The Node streams of a { readable, writable } pair.
 import { type Cancel, nextTurn } from '#platform/timers';
-import { whenClosed } from './node-closing';
+import { isClosing, whenClosed } from './node-closing';
 import { destroyAndWatch, guard, type NodeDuplex, openNodeOutput } from './node-port';
-import { destroyQuietly, errorOf, isBroken, listen, type NodeStream } from './node-stream';
+import {
+  destroyQuietly,
+  errorOf,
+  isBroken,
+  listen,
+  type NodeStream,
+  noteClose,
+} from './node-stream';
 import type { Halves, InputListener, InputPort, OutputHalf } from './pair-port';
 import { ignore, quietly } from './port';
 
@@ -26,7 +33,7 @@ export function openNodeInput(stream: NodeDuplex, listener: InputListener): Inpu
     drain: () => listener.drain(),
     error: (error: unknown) => listener.fail(error),
     finish,
-    close,
+    close: () => (noteClose(stream), close()),
   });
   if (isBroken(stream)) cancelWait = nextTurn(close);
 
@@ -37,6 +44,7 @@ export function openNodeInput(stream: NodeDuplex, listener: InputListener): Inpu
       // Only the makes that keep a state promise `finish`.
       if (!state) finish();
     },
+    isClosing: () => isClosing(stream),
     backlog: () => state?.length ?? 0,
     abort: (error) => quietly(() => stream.destroy?.(error)).then(() => false),
     release() {

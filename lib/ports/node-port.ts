@@ -1,6 +1,6 @@
 import { type Cancel, nextTurn } from '#platform/timers';
 import { codedError } from '../options/errors';
-import { whenClosed } from './node-closing';
+import { CLOSE_LIMIT_MS, isClosing, neverClosed, whenClosed } from './node-closing';
 import {
   destroyQuietly,
   isBroken,
@@ -48,7 +48,10 @@ export function openNodeOutput(
     // In readable-stream 2, destroying a duplex also ends it.
     if (wasDestroyed && chunksHeard === 0) return listener.fail(prematureClose(name));
     isEnded = true;
-    if (listener.done) cancelWait = whenClosed(stream, () => listener.done?.());
+    const { closeLimit = CLOSE_LIMIT_MS } = listener;
+    const onClosed = (isOverdue: boolean): void =>
+      isOverdue ? listener.fail(neverClosed(name, closeLimit)) : listener.done?.();
+    if (listener.done) cancelWait = whenClosed(stream, onClosed, closeLimit);
     listener.end();
   };
   // Whoever unpipes the stream also pauses it, and only this event tells of that in every make.
@@ -85,6 +88,7 @@ export function openNodeOutput(
   }
 
   return {
+    isClosing: () => isClosing(stream),
     pause() {
       isPaused = true;
       stream.pause?.();
@@ -120,8 +124,12 @@ export function openNodeStage(
   // A failure of `final` or `destroy` comes after the output's end, but before these events.
   const lastEvent = state?.autoDestroy && state.emitClose ? 'close' : 'finish';
   let eventsDue = state ? 2 : 1;
+  let cancelWait: Cancel | undefined;
   const countEvent = (): void => {
-    if (--eventsDue === 0) listener.done();
+    if (--eventsDue !== 0) return;
+    // The other makes may destroy themselves too, without a promise to say so.
+    if (lastEvent === 'close') listener.done();
+    else cancelWait = whenClosed(stream, () => listener.done());
   };
   const handlers: Record<string, () => void> = { drain: () => listener.drain() };
   if (state) handlers[lastEvent] = countEvent;
@@ -139,11 +147,13 @@ export function openNodeStage(
   return {
     pause: () => output.pause(),
     resume: () => output.resume(),
+    isClosing: () => isClosing(stream),
     write: (chunk) => isAlive && (guard(listener, () => stream.write(chunk) !== false) ?? false),
     end: () => void (isAlive && guard(listener, () => stream.end())),
     backlog: () => state?.length ?? 0,
     interrupt: (error) => destroyAndWatch(stream, error),
     release() {
+      cancelWait?.();
       stopListening();
       output.release();
       // A stage that is cut short is destroyed, as in `pipeline()`.

@@ -15,6 +15,7 @@ export interface NodeStream {
   read?(): unknown;
   unpipe?(destination: unknown): unknown;
   destroy?: (...args: unknown[]) => unknown;
+  _destroy?: { length: number };
   destroyed?: boolean;
   destroying?: boolean;
   closed?: boolean;
@@ -54,6 +55,18 @@ export function listen(stream: NodeStream, handlers: Record<string, Handler>): (
   const entries = Object.entries(handlers);
   for (const [event, handler] of entries) stream.on(event, handler);
   return () => entries.forEach(([event, handler]) => stream.removeListener(event, handler));
+}
+
+/** The streams that have sent `close` and have no `closed` that says so. */
+const closedStreams = new WeakSet<NodeStream>();
+
+/** For a port's `close` listener. */
+export function noteClose(stream: NodeStream): void {
+  if (!stream.closed) closedStreams.add(stream);
+}
+
+export function hasSentClose(stream: NodeStream): boolean {
+  return closedStreams.has(stream);
 }
 
 export function hasEnded(stream: NodeStream): boolean {
@@ -106,7 +119,7 @@ export function watchForFailure(
     isReady ? fail(error) : nextTick(() => isWatching && fail(error));
   const stopListening = listen(stream, {
     error: onError,
-    close: onClose,
+    close: () => (noteClose(stream), onClose()),
     end: () => (ended = true),
   });
   isReady = true;

@@ -46,6 +46,7 @@ export function openReadable(
       data: (chunk) => resting.data(chunk),
       end: () => listener.end(),
       done: listener.done && (() => listener.done?.()),
+      closeLimit: listener.closeLimit,
       fail: (error) => listener.fail(error),
     });
     return untilReleased(openByKind(readable, name, heard), silence);
@@ -84,9 +85,19 @@ function openByShape(
 ): StagePort {
   const adapter = adapterOf(stage);
   if (adapter) return adapter.open(listener, name, context);
-  return typeof stage === 'function'
-    ? openGeneratorStage(stage as GeneratorStage, name, listener)
-    : openStreamStage(stage, name, listener);
+  if (typeof stage === 'function')
+    return openGeneratorStage(stage as GeneratorStage, name, listener);
+  const port = openStreamStage(stage, name, listener);
+  reportLateErrors((stage as StreamPair).writable, context);
+  return port;
+}
+
+/** For a Node stream that is only written to. It is heard even after its port is released. */
+export function reportLateErrors(writable: unknown, context: StageContext): void {
+  if (!context.onLateError || !isNodeWritable(writable)) return;
+  let isFinished = false;
+  writable.on('finish', () => (isFinished = true));
+  writable.on('error', (error: unknown) => isFinished && context.onLateError?.(error));
 }
 
 /** Checks a call's other arguments. If that throws, its readable must not stay open and unheard. */

@@ -12,7 +12,10 @@ export interface InputListener extends Pick<StageListener, 'drain' | 'fail' | 't
 }
 
 /** The writable half of a pair. */
-export interface InputPort extends Pick<StagePort, 'write' | 'end' | 'backlog' | 'release'> {
+export interface InputPort extends Pick<
+  StagePort,
+  'write' | 'end' | 'backlog' | 'isClosing' | 'release'
+> {
   /** Resolves to whether it is this half's job to pass the error on to the other. */
   abort(error: Error | undefined): Promise<boolean>;
 }
@@ -70,6 +73,7 @@ export function openPairStage(halves: Halves, name: string, listener: StageListe
       listener.end();
     },
     done,
+    closeLimit: Infinity,
     fail,
     threw,
   });
@@ -86,6 +90,7 @@ export function openPairStage(halves: Halves, name: string, listener: StageListe
     write: (chunk) => input.write(chunk),
     end: () => input.end(),
     backlog: () => input.backlog(),
+    isClosing: () => Boolean(input.isClosing?.() || output.isClosing?.()),
     interrupt: (error) => output.interrupt(error, () => input.abort(error)),
     release() {
       isEnded = true;

@@ -54,8 +54,10 @@ export interface OutputListener {
   data(chunk: unknown): void;
   /** Comes even while the port is paused, if the stream runs to its end by itself. */
   end(): void;
-  /** Follows `end` once no error is due any more. A readable takes a second for it at most. */
+  /** Follows `end` once the stream has closed, so that it can no longer fail. */
   done?(): void;
+  /** A readable that takes more milliseconds than this to close fails. By default, 10 seconds. */
+  readonly closeLimit?: number;
   /** An error, unchanged, or a close that came before the end. May follow `end`. */
   fail(error: unknown): void;
 }
@@ -73,6 +75,8 @@ export interface StageListener extends OutputListener {
 export interface OutputPort {
   pause(): void;
   resume(): void;
+  /** After the end of its output: whether it is known to be at work still, and so may yet fail. */
+  isClosing?(): boolean;
   /** Stops and frees the stream, however far it got. Never throws. */
   release(): void;
 }

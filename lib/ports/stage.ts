@@ -36,6 +36,8 @@ export interface StageContext {
   isUnderCheck?: boolean;
   /** Whether it will be written values instead of bytes. */
   takesValues?: boolean;
+  /** Whether another stage writes to it, so that only its first chunk tells bytes from values. */
+  isDownstream?: boolean;
   /** Hands a function a source that is over already. */
   sourceState?: 'ended' | 'destroyed';
   parts?: StageParts;
@@ -45,6 +47,8 @@ export interface StageContext {
   beforeReadBack?(): Promise<void>;
   /** Hears of output that comes after the stage was released, and that nothing else would show. */
   onLateOutput?(): void;
+  /** Hears of an error that comes after the stage was done, and that no stream of its own emits. */
+  onLateError?(error: unknown): void;
 }
 
 export interface Adapter {

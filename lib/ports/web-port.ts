@@ -67,10 +67,16 @@ export function openWebInput(
   let isReleased = false;
   /** Once it is being closed or aborted, an error cannot mean that it has had enough. */
   let isClosing = false;
+  let isClosed = false;
 
   writer.closed.then(
-    () => (isClosing ? listener.done() : listener.fail(alreadyUsed(name))),
+    () => {
+      isClosed = true;
+      if (isClosing) listener.done();
+      else listener.fail(alreadyUsed(name));
+    },
     (error: unknown) => {
+      isClosed = true;
       if (isClosing && error !== undefined) listener.fail(error);
       else listener.stopped(error);
     },
@@ -98,6 +104,7 @@ export function openWebInput(
       if (writesDue === 0) close();
     },
     backlog: () => writesDue,
+    isClosing: () => isClosing && !isClosed,
     async abort(error) {
       if (!error) return false;
       isClosing = true;

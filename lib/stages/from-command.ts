@@ -129,6 +129,7 @@ function openCommand(program: Program, use: Use): StagePort {
       return false;
     },
     end: () => running.end(),
+    isClosing: () => !hasSucceeded,
     backlog: () => running.backlog(),
     interrupt: () => stop().then(() => 'untold'),
     release() {

@@ -1,8 +1,8 @@
 import type { Readable } from 'node:stream';
 import { turn } from '#platform/timers';
 import { validateFunction, validateKeyword, validateOptions } from '../options/validate';
-import type { StageListener, StagePort } from '../ports/port';
-import { ADAPTER, type AdaptedStage, type StageContext } from '../ports/stage';
+import { ignore, type StageListener, type StagePort } from '../ports/port';
+import { ADAPTER, type AdaptedStage, type SourceHandle, type StageContext } from '../ports/stage';
 import { nodeFeeding, webFeeding } from './feeding';
 import { ResultPort } from './result';
 
@@ -57,15 +57,23 @@ function open(
     // Later, because a chunk that is pushed inside read() is joined to the one before.
     void Promise.resolve().then(() => listener.drain());
   }, takesValues);
-  if (parts) parts.source = source;
 
   const result = new ResultPort(listener, name, context);
-  const call = (): void => result.take(() => consume(source.stream as never, { size }));
+  let isCalled = false;
+  const call = (): void => {
+    if (isCalled) return;
+    isCalled = true;
+    result.take(() => consume(source.stream as never, { size }));
+  };
   if (sourceState === 'ended') source.useUp();
   if (sourceState === 'destroyed') source.destroy();
   // A turn later, when the last event of such a source has passed.
   if (sourceState) void turn().then(call);
-  else call();
+  // A Web stream is made for bytes or for values, and only the first chunk may tell which.
+  else if (source.node || !context.isDownstream) call();
+  const callByNow = sourceState ? ignore : call;
+  const destroy = (error?: Error): void => (callByNow(), source.destroy(error));
+  if (parts) parts.source = Object.create(source, { destroy: { value: destroy } }) as SourceHandle;
 
   return {
     pause: () => result.pause(),
@@ -73,12 +81,18 @@ function open(
     write(chunk) {
       isWanted = false;
       if (!source.isReleased) source.push(chunk);
+      callByNow();
       isWriterWaiting = !isWanted;
       return isWanted;
     },
-    end: () => source.end(),
+    end() {
+      source.end();
+      callByNow();
+    },
     backlog: () => source.node?.readableLength ?? 0,
+    isClosing: () => result.isClosing(),
     interrupt(error) {
+      callByNow();
       if (error) source.destroy(error);
       else result.release();
       return Promise.resolve('untold');

@@ -173,7 +173,9 @@ class ParserFeed {
 
   #fail(error: unknown): void {
     if (this.#early) return void this.#early.push(() => this.#fail(error));
+    const isLate = this.#state === 'ended';
     this.#state = 'stopped';
     this.listener.fail(error);
+    if (isLate) this.context.onLateError?.(error);
   }
 }

@@ -16,6 +16,7 @@ export function fromSource(readable: unknown): AdaptedStage {
         return {
           pause: () => output.pause(),
           resume: () => output.resume(),
+          isClosing: () => output.isClosing(),
           release: () => output.release(),
           write: () => true,
           end: ignore,

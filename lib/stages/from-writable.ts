@@ -1,13 +1,17 @@
+import type { Cancel } from '#platform/timers';
 import { invalidType } from '../options/errors';
 import { hasMethod, validateFunction } from '../options/validate';
+import { isClosing, whenClosed } from '../ports/node-closing';
 import { destroyAndWatch, guard, type NodeDuplex } from '../ports/node-port';
 import {
   destroyQuietly,
   errorOf,
   isInputEnded,
   listen,
+  noteClose,
   prematureClose,
 } from '../ports/node-stream';
+import { reportLateErrors } from '../ports/open';
 import {
   ignore,
   type NodeStyleWritable,
@@ -21,6 +25,13 @@ import { isUsed, openWebInput } from '../ports/web-port';
 import { ResultPort } from './result';
 
 type SinkPort = Omit<StagePort, 'pause' | 'resume'>;
+
+interface SinkEvents {
+  /** Called inside `finish` itself, since the data must be there by then. */
+  finished(): void;
+  /** It can no longer fail. A file reports a full disk as late as this. */
+  closed(): void;
+}
 
 const opened = new WeakSet<object>();
 
@@ -46,16 +57,33 @@ export function fromWritable(
         }
         opened.add(writable);
         if (context.parts) context.parts.writable = writable;
-        const output = new ResultPort(listener, name, context);
-        const onFinish = (): void =>
-          output.take(() => context.beforeReadBack?.().then(readBack) ?? readBack());
+        // It is done once it has closed and what it saved has been read, in either order.
+        let partsOpen = 2;
+        const done = (): void => void (--partsOpen === 0 && listener.done());
+        const output = new ResultPort(
+          {
+            data: (chunk) => listener.data(chunk),
+            end: () => listener.end(),
+            fail: (error) => listener.fail(error),
+            done,
+          },
+          name,
+          context,
+        );
+        const events: SinkEvents = {
+          finished: () =>
+            output.take(() => context.beforeReadBack?.().then(readBack) ?? readBack()),
+          closed: done,
+        };
         const input = isWeb
-          ? openWebSink(writable as WebWritable, name, listener, onFinish)
-          : openNodeSink(writable as NodeDuplex, name, listener, onFinish);
+          ? openWebSink(writable as WebWritable, name, listener, events)
+          : openNodeSink(writable as NodeDuplex, name, listener, events);
+        reportLateErrors(writable, context);
         return {
           ...input,
           pause: () => output.pause(),
           resume: () => output.resume(),
+          isClosing: () => Boolean(input.isClosing?.()) || output.isClosing(),
           release() {
             output.release();
             input.release();
@@ -66,19 +94,20 @@ export function fromWritable(
   };
 }
 
-/** `onFinish` is called inside `finish` itself, since the data must be there by then. */
 function openNodeSink(
   stream: NodeDuplex,
   name: string,
   listener: StageListener,
-  onFinish: () => void,
+  events: SinkEvents,
 ): SinkPort {
   let isEnded = false;
   let isFinished = false;
+  let cancelWait: Cancel | undefined;
   const finish = (): void => {
     if (isFinished) return;
     isFinished = true;
-    onFinish();
+    cancelWait = whenClosed(stream, () => events.closed());
+    events.finished();
   };
   // A sink from before `finish` existed says only `close` or `end`.
   const isOldStyleEnd = (): boolean => isEnded && !stream._writableState;
@@ -88,6 +117,7 @@ function openNodeSink(
     finish,
     end: () => isOldStyleEnd() && finish(),
     close() {
+      noteClose(stream);
       if (isOldStyleEnd()) finish();
       else if (!isFinished) listener.fail(errorOf(stream) ?? prematureClose(name));
     },
@@ -99,8 +129,10 @@ function openNodeSink(
       guard(listener, () => stream.end());
     },
     backlog: () => stream._writableState?.length ?? 0,
+    isClosing: () => isClosing(stream),
     interrupt: (error) => destroyAndWatch(stream, error),
     release() {
+      cancelWait?.();
       stopListening();
       // One that has finished closes by itself, or is meant to stay open.
       if (isFinished) stream.on('error', ignore);
@@ -113,13 +145,16 @@ function openWebSink(
   stream: WebWritable,
   name: string,
   listener: StageListener,
-  onFinish: () => void,
+  events: SinkEvents,
 ): SinkPort {
   const input = openWebInput(stream, name, {
     drain: () => listener.drain(),
     fail: (error) => listener.fail(error),
     stopped: (reason) => listener.fail(reason ?? prematureClose(name)),
-    done: onFinish,
+    done() {
+      events.finished();
+      events.closed();
+    },
   });
   return { ...input, interrupt: (error) => input.abort(error).then(() => 'untold') };
 }

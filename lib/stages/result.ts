@@ -2,7 +2,7 @@
 import { invalidValue } from '../options/errors';
 import { hasMethod } from '../options/validate';
 import { openReadable } from '../ports/open';
-import { ignore, type OutputListener, type OutputPort, type StageListener } from '../ports/port';
+import { ignore, type OutputListener, type OutputPort } from '../ports/port';
 import type { StageContext } from '../ports/stage';
 import { isBytes } from '../sources/bytes';
 import { isIterable } from '../sources/iterators';
@@ -20,7 +20,7 @@ export class ResultPort implements OutputPort {
   #isReleased = false;
 
   constructor(
-    private readonly listener: StageListener,
+    private readonly listener: OutputListener,
     private readonly name: string,
     private readonly context: StageContext,
   ) {}
@@ -52,6 +52,10 @@ export class ResultPort implements OutputPort {
     this.#port?.resume();
   }
 
+  isClosing(): boolean {
+    return this.#port?.isClosing?.() ?? false;
+  }
+
   release(): void {
     this.#isReleased = true;
     this.#port?.release();
@@ -70,7 +74,9 @@ export class ResultPort implements OutputPort {
       data: (chunk) => listener.data(chunk),
       fail: (error) => listener.fail(error),
       end: () => listener.end(),
-      done: () => listener.done(),
+      done: () => listener.done?.(),
+      // Whoever runs a stage sets its time limit.
+      closeLimit: Infinity,
     });
     if (!this.#isPaused) this.#port.resume();
   }

@@ -1,6 +1,8 @@
 import type { Cancel } from '#platform/timers';
 import { ErrorResponse } from '../mismatch/error-response';
 import { formatCount } from '../options/show';
+import { MAX_DELAY_MS } from '../options/validate';
+import { WIND_DOWN_MS } from '../ports/node-closing';
 import { openReadable } from '../ports/open';
 import type { OutputListener, OutputPort } from '../ports/port';
 import { watchForStall } from '../ports/stall';
@@ -36,9 +38,10 @@ export class ReadableFeed implements Feed {
         this.#isDone = true;
         this.#onDone?.();
       },
+      closeLimit: timeout && Math.min(Math.max(timeout, WIND_DOWN_MS), MAX_DELAY_MS),
       fail: (error) => listener.fail(error),
     });
-    if (timeout === undefined) return;
+    if (timeout === undefined || timeout === Infinity) return;
     const onStall = (): void => {
       const given = `the readable, which has given ${formatCount(this.#bytes, 'byte')}`;
       listener.fail(timeoutError(timeout, this.#isPaused || this.#isEnded ? 'the source' : given));

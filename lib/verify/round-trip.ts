@@ -29,7 +29,7 @@ export async function roundTrip(
     const first = { size: recipe.size === Infinity ? undefined : recipe.size };
     const openers = stages.map((stage, index): StageOpener => {
       const name = nameOf(stage, index);
-      const context = index === 0 ? first : {};
+      const context = index === 0 ? first : { isDownstream: true };
       return {
         name,
         open: (listener) => (ports[index] = openStage(stage, name, listener, context)),

@@ -1,4 +1,3 @@
-import { after, type Cancel } from '#platform/timers';
 import type { ErrorResponse } from '../mismatch/error-response';
 import { StreamMismatchError } from '../mismatch/mismatch-error';
 import {
@@ -13,7 +12,6 @@ import { abortError, type CodedError, codedError } from '../options/errors';
 import { formatNumber } from '../options/show';
 import type { Recipe } from '../sources/recipe';
 import { chunkBytes } from '../ports/chunks';
-import { WIND_DOWN_MS } from '../ports/node-closing';
 import { Judge } from '../streams/judge';
 import { ignore, type OutputListener } from '../ports/port';
 
@@ -40,21 +38,20 @@ export interface Feed {
   pause(): void;
   resume(): void;
   release(): void;
-  /** Calls back once no error is due any more. */
+  /** Calls back once all its streams are over. If they take too long, it fails instead. */
   whenDone(callback: () => void): void;
 }
 
 type OpenFeed = (listener: OutputListener) => Feed;
 
-/** Checks the options. A `timeout` of `Infinity` is given back as none. */
 export function parseVerifyOptions(options: VerifyOptions | undefined): VerifyOptions {
   const settings = validateOptions(options, ['all', 'signal', 'onProgress', 'timeout']);
-  const { all = false, signal, onProgress = ignore } = settings;
-  const timeout = settings.timeout === Infinity ? undefined : settings.timeout;
+  const { all = false, signal, onProgress = ignore, timeout } = settings;
   validateBoolean('all', all);
   validateSignal(signal);
   validateFunction('onProgress', onProgress);
-  if (timeout !== undefined) validateNumber('timeout', timeout, 1, MAX_DELAY_MS);
+  if (timeout !== undefined && timeout !== Infinity)
+    validateNumber('timeout', timeout, 1, MAX_DELAY_MS);
   return { all, signal, onProgress, timeout };
 }
 
@@ -84,10 +81,9 @@ function judgeFeed(
   openFeed: OpenFeed,
 ): Promise<VerifyResult> {
   return new Promise((resolve, reject) => {
-    let cancelWindDown: Cancel | undefined;
+    let areBytesRight = false;
 
     const settle = (failure?: { error: unknown }): void => {
-      cancelWindDown?.();
       signal?.removeEventListener('abort', onAbort);
       feed.release();
       if (failure) reject(failure.error);
@@ -95,12 +91,12 @@ function judgeFeed(
     };
     const onVerdict = (failure?: { error: unknown }): void => {
       if (failure) return settle(failure);
-      cancelWindDown = after(WIND_DOWN_MS, settle);
+      areBytesRight = true;
       feed.whenDone(settle);
     };
     // The judge has nothing more to say once the bytes have proved right.
     const stop = (how: 'fail' | 'abort', error: unknown): void =>
-      cancelWindDown ? settle({ error }) : judge[how](error);
+      areBytesRight ? settle({ error }) : judge[how](error);
     const onAbort = (): void => stop('abort', abortError(signal?.reason));
 
     const feed = openFeed({

@@ -1,7 +1,8 @@
-import type { Cancel } from '#platform/timers';
+import { after, type Cancel } from '#platform/timers';
 import { formatCount } from '../options/show';
 import { toBuffer } from '../sources/bytes';
 import { Chain, type Link, type OpenPort } from '../ports/chain';
+import { CLOSE_LIMIT_MS, neverClosed, WIND_DOWN_MS } from '../ports/node-closing';
 import { openReadable } from '../ports/open';
 import type { OutputListener, OutputPort } from '../ports/port';
 import { withRests } from '../ports/resting';
@@ -32,8 +33,8 @@ export class StageFeed implements Feed {
   constructor(
     openSource: () => unknown,
     stages: readonly StageOpener[],
-    listener: OutputListener,
-    timeout: number | undefined,
+    private readonly listener: OutputListener,
+    private readonly timeout: number | undefined,
   ) {
     this.#names = stages.map(({ name }) => name);
     this.name = this.#names.at(-1) ?? 'the source';
@@ -47,7 +48,7 @@ export class StageFeed implements Feed {
       fail: (error) => listener.fail(error),
     });
     this.#output = this.#chain.links.at(-1)?.port ?? this.#source;
-    if (timeout === undefined) return;
+    if (timeout === undefined || timeout === Infinity) return;
     this.#stopWatching = watchForStall(
       timeout,
       () => this.#progress(),
@@ -80,6 +81,20 @@ export class StageFeed implements Feed {
     this.#stopWatching?.();
     this.#onDone = callback;
     if (this.#chain.isDone) callback();
+    else this.#windDown(0);
+  }
+
+  /** Waits for the stages that are known to be closing. One that was left unread never finishes. */
+  #windDown(waited: number): void {
+    const limit = Math.max(this.timeout ?? CLOSE_LIMIT_MS, WIND_DOWN_MS);
+    const ms = Math.min(WIND_DOWN_MS, limit - waited);
+    this.#stopWatching = after(ms, () => {
+      const index = this.#chain.links.findIndex(isClosing);
+      if (index < 0) return this.#onDone?.();
+      if (waited + ms < limit) return this.#windDown(waited + ms);
+      const error = neverClosed(this.#names[index], limit);
+      this.listener.fail(Object.assign(error, { stage: index + 1 }));
+    });
   }
 
   #openChain(stages: readonly StageOpener[], listener: OutputListener): Chain {
@@ -125,6 +140,10 @@ export class StageFeed implements Feed {
       : 'the source';
     return Object.assign(timeoutError(timeout, place), link && { stage: index + 1 });
   }
+}
+
+function isClosing({ port, isOutputEnded, isDone }: Link): boolean {
+  return isOutputEnded && !isDone && port.isClosing?.() === true;
 }
 
 function owesOutput({ port, isFull, isInputEnded, isOutputEnded }: Link): boolean {

@@ -96,7 +96,8 @@ t.test('a stage that never finishes after a right output does not hang the run',
     transform: (chunk, _, done) => done(null, chunk),
     flush: () => stage.push(null),
   });
-  t.strictSame(await roundTrip('abc', [stage], { timeout: 500 }), { bytes: 3 });
+  // pipeline() would wait for it for ever.
+  await t.rejects(roundTrip('abc', [stage], { timeout: 500 }), { code: 'ERR_STREAM_TIMEOUT' });
   t.ok(stage.destroyed);
 });
 

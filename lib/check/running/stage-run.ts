@@ -141,7 +141,7 @@ export class StageRun extends Run {
       if (!isOutputEnded) return;
       watchAfterEnd(this.parts[index].result?.value ?? this.stages[index], {
         push: () => this.#reportLateOutput(index),
-        error: (error) => this.report(errorFinding(`after its end, ${this.nameOf(index)}`, error)),
+        error: (error) => this.#reportLateError(error, index),
       });
     });
     // A turn later, so that an error that follows the end is still heard.
@@ -180,6 +180,8 @@ export class StageRun extends Run {
       }
       const context: StageContext = {
         isUnderCheck: true,
+        isDownstream: index > (observer.from ?? 0),
+        onLateError: (error) => this.#reportLateError(error, index),
         parts: (this.parts[index] = {}),
         onLateOutput: () => this.#reportLateOutput(index),
         ...observer.context?.(index),
@@ -192,6 +194,10 @@ export class StageRun extends Run {
     }
     if (this.isOver) this.chain.release();
     else this.chain.start();
+  }
+
+  #reportLateError(error: unknown, index: number): void {
+    this.report(errorFinding(`after its end, ${this.nameOf(index)}`, error));
   }
 
   #reportLateOutput(index: number): void {
