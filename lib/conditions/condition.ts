@@ -12,6 +12,8 @@ import { type WebSides, webSidesOf } from './web-pair';
 
 /** How long an error waits for a next stage that has stopped taking in what it was sent. */
 const HANDOVER_MS = 1000;
+/** A script that is short of its offset sends what it holds, reads the end, and throws. */
+const STEPS_TO_END = 4;
 
 type Callback = (error?: Error | null) => void;
 type Destination = NodeJS.WritableStream & { writableLength?: number };
@@ -53,6 +55,16 @@ export class ScriptedStream extends Duplex implements Condition {
 
   toWeb(): WebSides {
     return (this.#webSides ??= webSidesOf(this));
+  }
+
+  /** For a stream that has been cut off: the error that its script gives for ending here, if any. */
+  errorForEndingHere(): unknown {
+    try {
+      for (let steps = 0; steps < STEPS_TO_END; steps++) this.#script.next(undefined);
+      return undefined;
+    } catch (error) {
+      return error;
+    }
   }
 
   override read(size?: number): ReturnType<NodeDuplex['read']> {

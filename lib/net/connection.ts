@@ -26,9 +26,12 @@ export class Connection {
   readonly gone: Promise<void>;
   readonly #sockets: Socket[];
   readonly #flows: Record<Direction, Flow>;
+  readonly #isAbrupt: boolean;
   #cancelLinger: Cancel | undefined;
 
-  constructor(client: Socket, server: Socket) {
+  /** An abrupt reset does not wait for the bytes before it to be read. */
+  constructor(client: Socket, server: Socket, isAbrupt: boolean) {
+    this.#isAbrupt = isAbrupt;
     this.#sockets = [client, server];
     this.#flows = {
       up: this.#flowOf('up', client, server),
@@ -69,7 +72,7 @@ export class Connection {
     Object.assign(this.record, { state: 'reset', error });
     const failed = this.#flows[direction];
     void this.#flows[direction === 'up' ? 'down' : 'up'].stop();
-    await handover(failed.sink, () => failed.backlog());
+    if (!this.#isAbrupt) await handover(failed.sink, () => failed.backlog());
     for (const socket of this.#sockets) {
       // Node can reset only a socket that is connected, and that has not sent its end.
       if (socket.connecting || socket.writableEnded || socket.destroyed) socket.destroy();

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { ScriptedStream } from '../conditions/condition';
 import { Chain } from '../ports/chain';
 import { chunkBytes } from '../ports/chunks';
 import { openStage } from '../ports/open';
@@ -21,6 +22,7 @@ export class Flow {
   readonly #source: Socket;
   readonly #listener: FlowListener;
   readonly #chain: Chain;
+  readonly #conditions: ScriptedStream[] = [];
   /** The stages from this one on can still deliver what they hold. */
   #firstLive = 0;
   #isStopped = false;
@@ -49,6 +51,7 @@ export class Flow {
     for (const [index, stage] of stages.entries()) {
       const name = stages.length > 1 ? `stage ${index + 1} of ${this.#name}` : this.#name;
       this.#chain.add((listener) => openStage(stage, name, this.#forgivingMisses(listener)));
+      if (stage instanceof ScriptedStream) this.#conditions.push(stage);
     }
   }
 
@@ -76,6 +79,9 @@ export class Flow {
     this.#firstLive = Infinity;
     this.#source.pause();
     this.#chain.release();
+    // A connection that is kept alive, or cut off, never gives its conditions an end.
+    const miss = this.#conditions.map((condition) => condition.errorForEndingHere()).find(isMiss);
+    if (miss) this.#listener.missed(miss);
     for (const { port } of this.#chain.links) await port.gone;
   }
 
@@ -95,8 +101,8 @@ export class Flow {
       this.#listener.passed(bytes.length);
       if (!this.sink.write(bytes)) this.#outlet.pause();
     } catch (error) {
-      void this.stop();
       this.#listener.fail(error);
+      void this.stop();
     }
   }
 
@@ -112,11 +118,15 @@ export class Flow {
     let hasMissed = false;
     const fail = (error: unknown): void => {
       if (hasMissed) return;
-      hasMissed = (error as { code?: unknown } | undefined)?.code === 'ERR_OFFSET_NOT_REACHED';
+      hasMissed = isMiss(error);
       if (!hasMissed) return listener.fail(error);
       this.#listener.missed(error);
       listener.end();
     };
     return { ...listener, fail };
   }
+}
+
+function isMiss(error: unknown): boolean {
+  return (error as { code?: unknown } | undefined)?.code === 'ERR_OFFSET_NOT_REACHED';
 }

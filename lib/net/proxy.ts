@@ -1,6 +1,6 @@
 import { createServer } from 'node:net';
 import { invalidType } from '../options/errors';
-import { validateOptions } from '../options/validate';
+import { validateBoolean, validateOptions } from '../options/validate';
 import type { Stage } from '../ports/stage';
 import { Connection, type ProxyConnection } from './connection';
 import { dial } from './dial';
@@ -24,6 +24,11 @@ export interface ProxyOptions {
   up?: StagesFor;
   /** For the bytes from the server to the client. */
   down?: StagesFor;
+  /**
+   * Resets at once, as a real network does. By default a reset waits until the bytes before it have
+   * been read, which is exact, but gives the receiver time to finish its work on them.
+   */
+  abrupt?: boolean;
 }
 
 export interface TestProxy {
@@ -41,7 +46,8 @@ export interface TestProxy {
  */
 export async function proxy(url: string | URL, options?: ProxyOptions): Promise<TestProxy> {
   const target = parseUrl('url', url, URLS, (parsed) => portOf(parsed) > 0);
-  const rules = validateOptions(options, ['up', 'down']);
+  const { abrupt = false, ...rules } = validateOptions(options, ['up', 'down', 'abrupt']);
+  validateBoolean('abrupt', abrupt);
   for (const [name, rule] of Object.entries(rules)) {
     if (rule === undefined || typeof rule === 'function') continue;
     throw invalidType(name, rule, "a function that makes new stages, as in () => failAt('1MiB')");
@@ -52,7 +58,7 @@ export async function proxy(url: string | URL, options?: ProxyOptions): Promise<
 
   const server = createServer(SOCKETS, (client) => {
     const upstream = dial({ ...address, ...SOCKETS }, () => client.writableLength > 0);
-    const connection = new Connection(client, upstream);
+    const connection = new Connection(client, upstream, abrupt);
     const index = connections.push(connection.record) - 1;
     live.add(connection);
     void connection.gone.then(() => live.delete(connection));

@@ -1,5 +1,7 @@
 import { once } from 'node:events';
-import { PassThrough } from 'node:stream';
+import { get } from 'node:http';
+import { PassThrough, Transform, Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createGzip } from 'node:zlib';
 import { damage, failAt, fixture, stallAt, throttle, verify } from 'streamproof';
@@ -57,6 +59,58 @@ t.test('failAt resets after exactly its bytes, and a truncation closes cleanly',
     t.same(outcome(await server.hearing), [length, ending], `up ${stages}`);
     if (ending !== 'end') t.match((await client).ending, /ECONNRESET|EPIPE/, 'on both sides');
   }
+});
+
+t.test('a fault that never happened is recorded, also on a connection kept alive', async (t) => {
+  const data = fixture.random({ size: '1MiB' });
+  const server = await closing(t, serve(data));
+  const missed = 'ERR_OFFSET_NOT_REACHED';
+  for (const [rules, code] of [
+    [{ down: () => failAt('5MiB') }, missed],
+    [{ up: () => [new PassThrough(), stallAt('5MiB')] }, missed],
+    [{ down: () => damage({ kind: 'corrupt', offset: '5MiB' }) }, missed],
+    [{ down: () => throttle('1GiB') }, undefined],
+  ] as const) {
+    const wire = await proxy(server.url, rules);
+    await verify(await fetch(wire.url), data);
+    await wire.close();
+    t.same([wire.connections[0].state, wire.connections[0].error?.['code']], ['closed', code]);
+  }
+});
+
+t.test('an abrupt reset shows a client that counts bytes before they are on disk', async (t) => {
+  const data = fixture.random({ size: '2MiB' });
+  const server = await closing(t, serve(data));
+  const down = (index) => index % 2 === 0 && failAt('1MiB');
+  const { url } = await closing(t, proxy(server.url, { down, abrupt: true }));
+  async function download(disk, done = 0) {
+    const options = { agent: false, headers: { range: `bytes=${done}-` } };
+    const [response] = await once(get(url, options).on('error', String), 'response');
+    const transform = (chunk, _, next) => ((done += chunk.length), next(null, chunk));
+    const write = (chunk, _, next) => setTimeout(next, 1, null, disk.push(chunk));
+    const saving = pipeline(response, new Transform({ transform }), new Writable({ write }));
+    return saving.then(
+      () => disk,
+      () => download(disk, done),
+    );
+  }
+  // It is a race, which the client nearly always loses.
+  let fault;
+  for (let tries = 0; tries < 20 && !fault; tries++) {
+    await verify(await download([]), data).catch((error) => (fault = error));
+  }
+  t.match(fault, { kind: 'skipped' });
+});
+
+t.test('an abrupt reset does not wait for a reader that takes nothing', async (t) => {
+  const wire = await closing(
+    t,
+    proxy(await sender(t), { down: () => failAt(200_000), abrupt: true }),
+  );
+  const socket = dial(wire.url).on('error', () => {});
+  await until(() => wire.connections[0]?.state === 'reset');
+  t.match(await new Promise((written) => socket.write('x', written)), { code: /ECONNRESET|EPIPE/ });
+  await t.rejects(proxy(wire.url, { abrupt: 1 }), { message: /^abrupt must be true or false/ });
 });
 
 t.test('a slow reader gets every byte before the reset', onLinux, async (t) => {
