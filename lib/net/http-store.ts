@@ -7,10 +7,13 @@ import { formatNumber } from '../options/show';
 import { parseSize, parseSizeOrEndless } from '../options/size';
 import { hasMethod, validateOptions, validateString } from '../options/validate';
 import type { AnyReadable } from '../ports/port';
-import type { ByteRange, Store } from '../ports/store';
-import { checkRange, checkStatus, responseTo } from './http-response';
+import { BY_HEADER, type ByteRange, type GetByHeader, type Store } from '../ports/store';
+import { BodySender } from './body-sender';
+import { type Answer, Exchange } from './exchange';
+import { bodyOfRange, lawfulPart } from './range-body';
 import { formatRange } from './ranges';
-import { sendBody } from './send-body';
+import { Retries } from './retries';
+import { secretHider } from './secrets';
 import { parseUrl } from './url';
 
 const URLS = "an http or https URL, such as 'http://127.0.0.1:8080/files/'";
@@ -28,12 +31,6 @@ export interface HttpStore extends Store {
   close(): void;
 }
 
-interface Exchange {
-  request: http.ClientRequest;
-  /** What messages call it. It has no password and no query, which may hold a secret. */
-  label: string;
-}
-
 /** A store over PUT, GET with Range, and DELETE, in which a key is a path below `baseUrl`. */
 export function httpStore(baseUrl: string | URL, options?: HttpStoreOptions): HttpStore {
   const base = parseUrl('baseUrl', baseUrl, URLS, ({ protocol }) => /^https?:$/.test(protocol));
@@ -43,55 +40,76 @@ export function httpStore(baseUrl: string | URL, options?: HttpStoreOptions): Ht
   const agent = new client.Agent({ keepAlive: false });
   // Told to close, a server that refuses an upload would cut it off, and its answer with it.
   const shared = { connection: 'keep-alive', 'accept-encoding': 'identity', ...given };
+  const hide = secretHider(base, given);
+  const retries = new Retries();
 
   function start(method: string, key: string, own?: http.OutgoingHttpHeaders): Exchange {
     const path = base.pathname.replace(/\/?$/, '/') + encodeKey(key);
     const settings = { method, agent, path: path + base.search, headers: { ...shared, ...own } };
-    return { request: client.request(base, settings), label: `${method} ${base.origin}${path}` };
+    return new Exchange(client.request(base, settings), `${method} ${base.origin}${path}`, hide);
   }
+
+  /** Gives the answer to a request with no body, if its status is 2xx or `alsoAllowed`. */
+  const ask = (
+    method: string,
+    key: string,
+    range?: string,
+    alsoAllowed?: number,
+  ): Promise<Answer> =>
+    retries.run(() => {
+      const exchange = start(method, key, range === undefined ? {} : { range });
+      exchange.request.end();
+      return exchange.answer(alsoAllowed);
+    });
+
+  async function get(key: string, wanted?: ByteRange): Promise<Readable> {
+    const range = wanted && parseByteRange(wanted);
+    // HTTP has no way to ask for no bytes.
+    if (range && range.start === range.end) return Readable.from([], { objectMode: false });
+    const endsAt = async (start: number): Promise<boolean> => {
+      const { response } = await ask('GET', key, formatRange({ start, end: start + 1 }), 416);
+      return response.destroy().statusCode === 416;
+    };
+    return bodyOfRange(await ask('GET', key, range && formatRange(range)), range, endsAt);
+  }
+  const getByHeader: GetByHeader = async (key, header, size) =>
+    lawfulPart(await ask('GET', key, header, 416), header, size);
 
   return {
     async put(key, body, size) {
       const length = parseSize('size', size);
-      const { request, label } = start('PUT', key, { 'content-length': length });
-      const responding = responseTo(request);
-      // Once there is an answer, its status says more than the broken connection behind it.
-      let answer: Promise<void> | undefined;
-      const answered = responding.then((response) => (answer = readAnswer(response, label)));
-      try {
-        await Promise.all([answered, sendBody(request, body, length)]);
-      } catch (error) {
-        request.destroy();
-        await answer?.catch((refusal: { code?: unknown }) => {
-          if (refusal.code === 'ERR_HTTP_STATUS') throw refusal as Error;
-        });
-        throw error;
-      }
+      const type = given['content-type'] ?? 'application/octet-stream';
+      // A bad key is refused before the body is touched.
+      encodeKey(key);
+      const sender = new BodySender(body, length);
+      const attempt = (): Promise<void> =>
+        upload(start('PUT', key, { 'content-type': type, 'content-length': length }), sender);
+      await retries.run(attempt, sender).finally(() => sender.release());
     },
 
-    async get(key, wanted) {
-      const range = wanted && parseByteRange(wanted);
-      // HTTP has no way to ask for no bytes.
-      if (range && range.start === range.end) return Readable.from([], { objectMode: false });
-      const { request, label } = start('GET', key, range && { range: formatRange(range) });
-      const response = await responseTo(request.end());
-      await checkStatus(response, label);
-      checkRange(response, label, range);
-      return response;
-    },
+    get: Object.assign(get, { [BY_HEADER]: getByHeader }),
 
-    async delete(key) {
-      const { request, label } = start('DELETE', key);
-      await readAnswer(await responseTo(request.end()), label);
-    },
+    delete: async (key) => finished((await ask('DELETE', key)).response.resume()),
 
-    close: () => agent.destroy(),
+    close() {
+      retries.cancelWaits();
+      agent.destroy();
+    },
   };
 }
 
-async function readAnswer(response: http.IncomingMessage, label: string): Promise<void> {
-  await checkStatus(response, label);
-  await finished(response.resume());
+async function upload(exchange: Exchange, sender: BodySender): Promise<void> {
+  const answered = exchange.answer().then(({ response }) => finished(response.resume()));
+  try {
+    await Promise.all([answered, sender.sendTo(exchange.request)]);
+  } catch (error) {
+    exchange.request.destroy();
+    // Once there is an answer, its status says more than the broken connection behind it.
+    await answered.catch((refusal: { code?: unknown }) => {
+      if (refusal.code === 'ERR_HTTP_STATUS') throw refusal as Error;
+    });
+    throw error;
+  }
 }
 
 /** Slashes stay, so a key may have folders. It can never lead out of the base URL. */

@@ -1,4 +1,5 @@
 import { invalidType, invalidValue } from '../options/errors';
+import { withoutSecrets } from './secrets';
 
 /** Parses a URL that names a host. `allowed` completes "`name` must be ...". */
 export function parseUrl(
@@ -11,5 +12,5 @@ export function parseUrl(
   if (typeof text !== 'string') throw invalidType(name, url, allowed);
   const parsed = URL.canParse(text) ? new URL(text) : undefined;
   if (parsed?.hostname && isAllowed(parsed)) return parsed;
-  throw invalidValue(name, text.replace(/[^/]*@/, '***@'), allowed);
+  throw invalidValue(name, withoutSecrets(text), allowed);
 }

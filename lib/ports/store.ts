@@ -21,3 +21,31 @@ export interface Store {
   /** Frees what the store holds, such as connections. It may give a promise. */
   close?(): unknown;
 }
+
+/** The key under which the `get` of a store over HTTP keeps its `GetByHeader`. */
+export const BY_HEADER = Symbol.for('streamproof.getByHeader');
+
+/**
+ * Sends any Range header for an object of `size` bytes, and rejects if the answer is unlawful. Gives
+ * the body, and the part of the object that it must hold.
+ */
+export type GetByHeader = (
+  key: string,
+  header: string,
+  size: number,
+) => Promise<{ body: AnyReadable; part: ByteRange }>;
+
+/** Counts the waits that servers have asked for, which a checker must not take for a hang. */
+export const retryWaits = { begun: 0, ended: 0 };
+
+/** The pause doubles from `leastMs` to `usualMs`, unless the server asks for a longer one. */
+const RETRIES = { most: 10, leastMs: 50, usualMs: 1000, totalMs: 120_000 };
+
+/** How long to wait after a busy server's `error` and the earlier `delays`. Undefined is to give up. */
+export function retryDelay(error: unknown, delays: readonly number[]): number | undefined {
+  const { code, retryAfter } = Object(error) as { code?: unknown; retryAfter?: number };
+  if (code !== 'ERR_HTTP_STATUS' || retryAfter === undefined) return undefined;
+  const ms = Math.max(retryAfter, Math.min(RETRIES.leastMs * 2 ** delays.length, RETRIES.usualMs));
+  const total = delays.reduce((sum, delay) => sum + delay, ms);
+  return delays.length < RETRIES.most && total <= RETRIES.totalMs ? ms : undefined;
+}

@@ -1,6 +1,7 @@
 // The store that the arguments of the command `store` describe.
 import type { Store } from '../../index';
 import { httpStore } from '../../net';
+import { withoutSecrets } from '../../net/secrets';
 import { quote } from '../../options/show';
 import { usageError } from '../failure';
 import { commandStore, type StoreCommands } from './command-store';
@@ -33,7 +34,9 @@ export function chosenStore(url: string | undefined, choice: StoreChoice): Store
 
 function storeAt(url: string, lines: string[]): Store {
   if (!/^\s*https?:/i.test(url)) {
-    throw usageError(`the URL must start with http:// or https://; got ${quote(url)}`);
+    throw usageError(
+      `the URL must start with http:// or https://; got ${quote(withoutSecrets(url))}`,
+    );
   }
   const headers = new Map<string, string[]>();
   for (const line of lines) {
