@@ -21,8 +21,8 @@ function spyStore() {
       };
       const error = await finished(body.on('data', onChunk)).catch((failure) => failure);
       const bytes = Buffer.concat(chunks);
-      const pace = turns > 1 ? ' in turns' : '';
-      const ending = `${isLate && !error ? 'late ' : ''}${error?.code ?? 'end'}`;
+      const pace = turns > 2 ? ' in turns' : '';
+      const ending = `${isLate && !error && !pace ? 'late ' : ''}${error?.code ?? 'end'}`;
       const how = `${bytes.length} in ${chunks.length} ${digestOf(bytes)}${pace}, ${ending}`;
       calls[at] = `put ${numberOf(key)} ${size}: ${how}`;
       if (error || bytes.length !== size) throw new Error('the body is not whole');
