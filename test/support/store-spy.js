@@ -21,7 +21,7 @@ function spyStore() {
       };
       const error = await finished(body.on('data', onChunk)).catch((failure) => failure);
       const bytes = Buffer.concat(chunks);
-      const pace = turns > 2 ? ' in turns' : '';
+      const pace = turns > 1 ? ' in turns' : '';
       const ending = `${isLate && !error && !pace ? 'late ' : ''}${error?.code ?? 'end'}`;
       const how = `${bytes.length} in ${chunks.length} ${digestOf(bytes)}${pace}, ${ending}`;
       calls[at] = `put ${numberOf(key)} ${size}: ${how}`;
