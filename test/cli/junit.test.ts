@@ -29,15 +29,69 @@ t.test('each check is a test case, whatever its name and message hold', withPyth
       { name: 'timing', status: 'skipped', reason: 'no timers' },
       { name: nasty, status: 'failed' },
     ],
-    failures: [{ check: nasty, message: `one\n${nasty}`, replay: 'v1:x' }],
+    failures: [
+      {
+        check: nasty,
+        message: `one\n${nasty}`,
+        replay: 'v1:x',
+        others: [{ message: 'two', replay: 'v1:y' }],
+      },
+    ],
   };
   const { cases, ...totals } = parsed(junitReport(result, RUN));
   t.match(totals, { tests: '3', failures: '1', errors: '0', skipped: '1' });
   t.same(cases, [
     ['baseline'],
     ['timing', 'skipped', 'no timers'],
-    [shown, 'failure', `one\n${shown}\nreplay: v1:x`],
+    [shown, 'failure', `one\n${shown}\nreplay: v1:x\n\ntwo\nreplay: v1:y`],
   ]);
+});
+
+t.test("the attributes are those that the schema of Jenkins' xUnit allows", async (t) => {
+  const xml = junitReport({ ok: true, checks: [{ name: 'a', status: 'skipped' }] }, RUN);
+  const namesIn = (element) =>
+    new RegExp(`<${element} [^>]*`)
+      .exec(xml)[0]
+      .match(/\w+(?==")/g)
+      .sort()
+      .join(' ');
+  t.same(['testsuites', 'testsuite', 'testcase', 'skipped'].map(namesIn), [
+    'errors failures name tests time',
+    'errors failures name skipped tests time',
+    'classname name',
+    'message',
+  ]);
+});
+
+t.test('a report of any number of faults is small, and its names differ', async (t) => {
+  const long = '"'.repeat(4000);
+  const faults = Array.from({ length: 1500 }, (_, at) => ({ path: long + at, kind: 'missing' }));
+  const counts = { missing: 200_000, unexpected: 0, damaged: 0 };
+  const xml = junitReport({ ok: false, faults, counts }, RUN);
+  t.ok(Buffer.byteLength(xml) < 10e6);
+  t.equal(new Set(xml.match(/<testcase [^>]*/g)).size, 1001);
+  t.match(xml, '>199,000 more faults<');
+});
+
+t.test('each subject has a class name of its own, the same in every run', async (t) => {
+  const { run, path } = workplace({ a: '', b: '' }, { bare: true });
+  const lines = [
+    'verify a',
+    'verify b',
+    'verify a --seed=1',
+    'verify',
+    'verify',
+    'verify a --json',
+  ];
+  const names = await Promise.all(
+    [...lines, 'roundtrip cat', 'roundtrip tee'].map(async (line, at) => {
+      await run(...line.split(' '), '--size=0', `--junit=${at}.xml`);
+      return /classname="([^"]*)"/.exec(readFileSync(path(`${at}.xml`), 'utf8'))[1];
+    }),
+  );
+  t.match(names[0], /^streamproof verify a #[\da-f]{8}$/);
+  t.equal(names[5], names[0]);
+  t.equal(new Set(names).size, 7);
 });
 
 t.test('a result that is not ok never reads as a pass', async (t) => {

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fixture } from 'streamproof';
 import t from 'tap';
 import { until, workplace } from '../support/cli';
@@ -37,6 +37,19 @@ t.test('every fault is in the JSON and the JUnit report, and printed with --all'
   t.match(xml, /name="&lt;\\x1b&amp;&gt;">\s+<failure message="unexpected file">/);
   const { stderr } = await run('tree', 'verify', 'bad', ...FLAGS, '--all');
   t.equal(String(stderr).match(/: missing$/gm).length, 29);
+});
+
+t.test('--extras adds to the tree, and --ignore may be repeated', async (t) => {
+  mkdirSync(path('more/lost+found'), { recursive: true });
+  const flags = ['more', ...FLAGS, '--extras', '--ignore', 'lost+found'];
+  t.match(await run('tree', 'write', ...flags), { code: 0 });
+  writeFileSync(path('more/empty/.DS_Store'), '');
+  t.match(await run('tree', 'verify', ...flags, '--ignore=.DS_Store'), { code: 0 });
+  rmSync(path('more/.hidden'));
+  const result = await run('tree', 'verify', ...flags, '--json');
+  t.match(result, { code: 1, stderr: '.hidden: missing hidden file' });
+  t.same(jsonOf(result).counts, { missing: 1, unexpected: 1, damaged: 0 });
+  t.match(await run('tree', 'verify', ...flags, '--ignore='), { code: 2, stderr: '--ignore must' });
 });
 
 t.test('a folder that is not there is an I/O error', async (t) => {

@@ -35,7 +35,8 @@ export interface CheckOptions extends ResultOptions {
 }
 
 export function check(module: string | undefined, options: CheckOptions): Promise<number> {
-  return withResult(options, emptyResult(), async (result) => {
+  const described = { ...options, subject: module, target: options.programs };
+  return withResult(described, emptyResult(), async (result) => {
     const job = await jobOf(module, options);
     const story = await interruptible((signal) =>
       withCheckProgress((onRun) => runHosted(job, { signal, onRun })),

@@ -33,7 +33,8 @@ interface Outcome {
 }
 
 export function roundtrip(commands: string[], options: RoundtripOptions): Promise<number> {
-  return withResult<Result>(options, { ok: false, bytes: 0, faults: [] }, async (result) => {
+  const described = { ...options, target: commands };
+  return withResult<Result>(described, { ok: false, bytes: 0, faults: [] }, async (result) => {
     const data = fixtureOf(parseChoice({ size: '16MiB', ...options }));
     const timeout = optional('--timeout', options.timeout, parseDuration);
     commands.forEach(checkCommand);

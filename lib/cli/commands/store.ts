@@ -30,7 +30,9 @@ interface Result extends ChecksResult {
 }
 
 export function store(url: string | undefined, options: StoreOptions): Promise<number> {
-  return withResult<Result>(options, emptyResult(), async (result) => {
+  // A signature in the query changes from run to run.
+  const described = { ...options, target: [url?.replace(/\?.*/s, '') ?? ''] };
+  return withResult<Result>(described, emptyResult(), async (result) => {
     const settings = settingsOf(options);
     const shard = options.shard === undefined ? undefined : parseShard(options.shard);
     if (shard && options.replay !== undefined)

@@ -1,7 +1,14 @@
 // The commands tree write and tree verify.
 import { writeTreeReport } from '../../fixture/tree/report';
 import { MAX_FILES } from '../../fixture/tree/tree';
-import { fixture, type Tree, type TreeFault, TreeMismatchError } from '../../fixture';
+import { parseIgnore } from '../../fixture/tree/work';
+import {
+  fixture,
+  type Tree,
+  type TreeFault,
+  type TreeFaultCounts,
+  TreeMismatchError,
+} from '../../fixture';
 import { formatCount, quote } from '../../options/show';
 import { parseSize } from '../../options/size';
 import { validateInteger } from '../../options/validate';
@@ -18,6 +25,8 @@ export interface TreeCommandOptions extends ResultOptions {
   size: string;
   seed?: string;
   shard?: string;
+  extras?: boolean;
+  ignore?: string[];
   all?: boolean;
 }
 
@@ -28,6 +37,7 @@ interface Result {
   files?: number;
   bytes?: number;
   faults?: readonly TreeFault[];
+  counts?: TreeFaultCounts;
   report?: string;
 }
 
@@ -36,7 +46,9 @@ export function writeTree(folder: string, options: TreeCommandOptions): Promise<
     const tree = treeOf(options, result);
     await attempt(`write to ${quote(folder)}`, () =>
       interruptible((signal) =>
-        withProgress(tree.size, (onProgress) => tree.writeTo(folder, { signal, onProgress })),
+        withProgress(tree.size, (onProgress) =>
+          tree.writeTo(folder, { ignore: options.ignore, signal, onProgress }),
+        ),
       ),
     );
     result.ok = true;
@@ -51,7 +63,9 @@ export function verifyTree(folder: string, options: TreeCommandOptions): Promise
     async (result) => {
       const tree = treeOf(options, result);
       try {
-        await withProgress(tree.size, (onProgress) => tree.verify(folder, { onProgress }));
+        await withProgress(tree.size, (onProgress) =>
+          tree.verify(folder, { ignore: options.ignore, onProgress }),
+        );
         result.ok = true;
         approve(`${amountOf(tree)} in ${quote(folder)} verified against ${tree.toString()}`);
       } catch (error) {
@@ -62,11 +76,12 @@ export function verifyTree(folder: string, options: TreeCommandOptions): Promise
           );
         }
         const comparison = { folder, source: tree.toString(), files: tree.files };
-        const everything = writeTreeReport(error.faults, comparison, Infinity);
+        const everything = writeTreeReport(error, comparison, Infinity);
         result.faults = error.faults;
+        result.counts = error.counts;
         result.report = options.all ? everything : error.report;
         complain('FAILED', result.report);
-        if (result.report !== everything) note('add --all to see every fault');
+        if (result.report !== everything) note('add --all to see the others');
       }
     },
   );
@@ -74,10 +89,12 @@ export function verifyTree(folder: string, options: TreeCommandOptions): Promise
 
 /** Notes in the result what was chosen. */
 function treeOf(options: TreeCommandOptions, result: Result): Tree {
+  parseIgnore('--ignore', options.ignore);
   const whole = fixture.tree({
     files: validateInteger('--files', parseWholeNumber('--files', options.files), 1, MAX_FILES),
     size: parseSize('--size', options.size),
     seed: optional('--seed', options.seed, parseWholeNumber),
+    extras: options.extras,
   });
   const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   const tree = shard ? whole.shard(shard.index, shard.count) : whole;

@@ -19,9 +19,9 @@ export function defineTree(program: Command, exitWith: ExitWith): void {
       exitWith(await (await import('../commands/tree.js')).writeTree(folder, options));
     });
 
-  withResultOptions(withTreeOptions(tree.command('verify')), 'ok, files, bytes, faults')
+  withResultOptions(withTreeOptions(tree.command('verify')), 'ok, files, bytes, faults, counts')
     .description('list each missing, unexpected and damaged file')
-    .option('--all', 'print every fault, and not just the first 20')
+    .option('--all', 'print up to 10,000 faults of each sort, and not just the first 20')
     .addHelpText('after', examples(`tree verify ./out ${TREE}`))
     .action(async (folder: string, options: TreeCommandOptions) => {
       exitWith(await (await import('../commands/tree.js')).verifyTree(folder, options));
@@ -34,5 +34,11 @@ function withTreeOptions(command: Command): Command {
     .requiredOption('--files <count>', 'how many files')
     .requiredOption('--size <size>', `how many bytes in all, ${SIZES}`)
     .option('--seed <number>', 'the same seed gives the same files (default: 0)')
+    .option('--extras', 'add dotfiles, empty folders, executables, symbolic and hard links')
+    .option(
+      '--ignore <name>',
+      'let this be in the folder too, such as .DS_Store; may be repeated',
+      (name, names: string[] = []) => [...names, name],
+    )
     .option('--shard <i/n>', 'do only this share of the files, such as 2/8');
 }

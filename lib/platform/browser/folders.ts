@@ -10,9 +10,13 @@ function refuse(): never {
 export {
   refuse as below,
   refuse as createFile,
+  refuse as createHardLink,
+  refuse as createSymbolicLink,
   refuse as discard,
+  refuse as isExecutable,
   refuse as listFolder,
   refuse as locate,
   refuse as makeFolder,
   refuse as readFile,
+  refuse as targetOf,
 };

@@ -4,8 +4,8 @@ import * as fs from 'node:fs';
 import { sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** A path as bytes, since a stray name need not be UTF-8. */
-export type Location = Buffer;
+/** A path. It is bytes only if a name in it is not UTF-8: not every runtime takes those everywhere. */
+export type Location = string | Buffer;
 
 export type EntryType = 'file' | 'folder' | 'link' | 'special';
 
@@ -14,28 +14,55 @@ export interface Entry {
   type: EntryType;
 }
 
-const SEPARATOR = Buffer.from(sep);
 const { O_RDONLY, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = fs.constants;
 
 export function locate(folder: string | URL): Location {
-  return Buffer.from(typeof folder === 'string' ? folder : fileURLToPath(folder.href));
+  return typeof folder === 'string' ? folder : fileURLToPath(folder.href);
 }
 
 export function below(folder: Location, path: string | Buffer): Location {
-  return Buffer.concat([folder, SEPARATOR, Buffer.from(path)]);
+  const text = path.toString();
+  if (typeof folder === 'string' && isText(text)) return folder + sep + text;
+  return Buffer.concat([Buffer.from(folder), Buffer.from(sep), Buffer.from(path)]);
 }
 
 /** One at a time, in no order. A link is listed as a link, whatever it leads to. */
 export function* listFolder(folder: Location): Generator<Entry, void, void> {
-  // Node takes this encoding here too, though its types do not say so.
-  const listing = fs.opendirSync(folder, { encoding: 'buffer' as BufferEncoding });
+  // Bun, Deno and early releases of Node 20 cannot open a folder by bytes, nor read its names as bytes.
+  if (typeof folder !== 'string') return yield* listAsBytes(folder, () => true);
+  let hasOtherNames = false;
+  const listing = fs.opendirSync(folder, { bufferSize: 256 });
   try {
     for (let entry; (entry = listing.readSync());) {
-      yield { name: entry.name as unknown as Buffer, type: typeOf(entry) };
+      if (isText(entry.name)) yield { name: Buffer.from(entry.name), type: typeOf(entry) };
+      else hasOtherNames = true;
     }
   } finally {
     listing.closeSync();
   }
+  if (hasOtherNames) yield* listAsBytes(folder, (name) => !isText(name.toString()));
+}
+
+function* listAsBytes(folder: Location, isWanted: (name: Buffer) => boolean): Generator<Entry> {
+  for (const name of fs.readdirSync(folder, { encoding: 'buffer' }).filter(isWanted)) {
+    const stats = fs.lstatSync(below(folder, name), { throwIfNoEntry: false });
+    yield { name, type: stats ? typeOf(stats) : 'file' };
+  }
+}
+
+/** Whether decoding it as UTF-8 lost nothing. */
+function isText(name: string): boolean {
+  return !name.includes('\ufffd');
+}
+
+/** With slashes. */
+export function targetOf(link: Location): string {
+  return fs.readlinkSync(link).replaceAll(sep, '/');
+}
+
+/** Windows has no such mode, so there every file is. */
+export function isExecutable(file: Location): boolean {
+  return sep === '\\' || (fs.lstatSync(file).mode & 0o100) !== 0;
 }
 
 /** Each chunk is a view of `buffer`. Should the file have become a link or a pipe, it fails at once. */
@@ -60,9 +87,18 @@ export interface NewFile {
 }
 
 /** Fails if anything, even a link, has that name already. */
-export function createFile(file: Location): NewFile {
-  const fd = fs.openSync(file, 'wx');
+export function createFile(file: Location, isExecutable = false): NewFile {
+  const fd = fs.openSync(file, 'wx', isExecutable ? 0o777 : 0o666);
   return { write: (chunk) => fs.writeFileSync(fd, chunk), close: () => fs.closeSync(fd) };
+}
+
+/** On Windows, the target must be there already. */
+export function createSymbolicLink(link: Location, target: string): void {
+  fs.symlinkSync(target, link);
+}
+
+export function createHardLink(link: Location, original: Location): void {
+  fs.linkSync(original, link);
 }
 
 /** Makes any missing parents too. Gives whether the folder is new. */
@@ -70,16 +106,16 @@ export function makeFolder(folder: Location): boolean {
   return fs.mkdirSync(folder, { recursive: true }) !== undefined;
 }
 
-/** Removes a file or an empty folder if it can, for a clean-up that must not hide its cause. */
-export function discard(location: Location, type: 'file' | 'folder'): void {
+/** Removes a file, a link or an empty folder if it can, for a clean-up that must not hide its cause. */
+export function discard(location: Location, type: EntryType): void {
   try {
-    (type === 'file' ? fs.unlinkSync : fs.rmdirSync)(location);
+    (type === 'folder' ? fs.rmdirSync : fs.unlinkSync)(location);
   } catch {
     // It is not there, or holds something that is not ours.
   }
 }
 
-function typeOf(entry: fs.Dirent): EntryType {
+function typeOf(entry: fs.Dirent | fs.Stats): EntryType {
   if (entry.isFile()) return 'file';
   if (entry.isDirectory()) return 'folder';
   return entry.isSymbolicLink() ? 'link' : 'special';
