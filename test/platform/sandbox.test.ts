@@ -1,4 +1,8 @@
+import { once } from 'node:events';
 import { access, promises, readFile, readFileSync, stat } from 'node:fs';
+import http from 'node:http';
+import http2 from 'node:http2';
+import net from 'node:net';
 import { promisify } from 'node:util';
 import t from 'tap';
 import { openSandboxes } from '../../dist/platform/node/sandbox';
@@ -17,6 +21,7 @@ const { shell } = workplace({
     const make = () => new PassThrough().on('finish', async () => process.argv[2] || null.x);
     ${STREAMPROOF}.checkTransform(make, { input: 'ab' }).catch((error) => console.log(error.code));`,
 });
+const host = '127.0.0.1';
 t.jobs = 2;
 
 t.test('no hook hides a throw, and the errors of others reach the process', async (t) => {
@@ -80,4 +85,68 @@ t.test("closing takes away our hooks, and leaves others'", async (t) => {
   process.once('news', (news) => t.equal(news, 1));
   t.equal(process.emit('news', 1), true);
   process.emit = before[0];
+});
+
+t.test('a sandbox tells what is pending, and when its own timer has fired', async (t) => {
+  const sandboxes = openSandboxes();
+  const [sandbox, other] = [sandboxes.create(t.error), sandboxes.create(t.error)];
+  const events = [];
+  const idle = { timer: false, file: false, otherIo: false };
+  sandbox.run(() => sandbox.aside(() => setTimeout(() => events.push('ours'), 1)));
+  other.run(() => setTimeout(() => events.push('theirs'), 1));
+  t.strictSame(sandbox.pending(), idle);
+
+  sandbox.run(() => setTimeout(async () => (events.push('own'), await 0, events.push('job')), 20));
+  t.match([sandbox.pending(), sandbox.pending(19)], [{ timer: true }, idle]);
+  await new Promise((done) => sandbox.afterNextTimer(() => done(events.push('told'))));
+  t.strictSame(events, ['ours', 'theirs', 'own', 'told', 'job']);
+
+  const reading = sandbox.run(() => promises.readFile(__filename));
+  t.strictSame(sandbox.pending(), { ...idle, file: true });
+  await reading;
+  t.strictSame(sandbox.pending(), idle);
+  sandboxes.close();
+});
+
+t.test('an error on a connection belongs to the sandbox that started the server', async (t) => {
+  const error = new Error('in a close listener');
+  const raises = [
+    () => Promise.reject(error),
+    () => {
+      throw error;
+    },
+  ];
+  for (const raise of raises) {
+    const ways = [
+      [
+        http.createServer((req, res) => (req.socket.on('close', raise), res.end())),
+        (port) => http.get({ host, port, agent: false }, (res) => res.resume()),
+      ],
+      [
+        net.createServer((socket) => socket.on('data', raise)),
+        (port) => net.connect(port, host).end('a'),
+      ],
+      [
+        http2.createServer().on('stream', (stream) => stream.on('close', raise).resume().respond()),
+        (port) => {
+          const session = http2.connect(`http://${host}:${port}`);
+          session
+            .request()
+            .on('error', () => {})
+            .on('response', () => session.destroy());
+        },
+      ],
+    ];
+    for (const [server, visit] of ways) {
+      const sandboxes = openSandboxes();
+      const escape = new Promise((done) =>
+        sandboxes.create(done).run(() => server.listen(0, host)),
+      );
+      await once(server, 'listening');
+      visit(server.address().port);
+      t.equal(await escape, error);
+      sandboxes.close();
+      server.close();
+    }
+  }
 });

@@ -1,5 +1,7 @@
 import { execFileSync } from 'node:child_process';
+import { mock } from 'node:test';
 import t from 'tap';
+import { hasFakeClock } from '../../dist/platform/fake-clock';
 
 const TIMERS = JSON.stringify(require.resolve('../../dist/platform/node/timers'));
 
@@ -31,4 +33,22 @@ t.test('a throw in a callback is an uncaught exception', async (t) => {
     process.on('uncaughtException', (error, origin) => console.log(error, origin));
     after(1, () => { throw 'own'; });`;
   t.equal(underFakeTimers(code), 'own uncaughtException\n');
+});
+
+t.test('a fake clock is told from a real one, and from a spy', async (t) => {
+  t.equal(hasFakeClock(), false);
+  mock.timers.enable();
+  const underNodeTest = hasFakeClock();
+  mock.timers.reset();
+  t.equal(underNodeTest, true);
+
+  const real = setTimeout;
+  const under = (marks) => {
+    globalThis.setTimeout = Object.assign((...args) => real(...args), marks);
+    const answer = hasFakeClock();
+    globalThis.setTimeout = real;
+    return answer;
+  };
+  t.equal(under({ clock: {} }), true, "Sinon's mark");
+  t.equal(under({ getMockImplementation: () => real }), false, "Jest's spy");
 });

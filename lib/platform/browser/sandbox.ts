@@ -1,10 +1,22 @@
-import type { Sandboxes } from '../node/sandbox';
+import type { Sandbox, Sandboxes } from '../sandbox-types';
 
-export type { Sandbox, Sandboxes, Wait } from '../node/sandbox';
+export type * from '../sandbox-types';
 
 type EscapeEvent = Event & { error?: unknown; reason?: unknown };
 
 const ESCAPES = ['error', 'unhandledrejection'];
+
+/** A browser tells nothing of what code waits for or opens. */
+const SANDBOX: Sandbox = {
+  run: (work) => work(),
+  aside: (work) => work(),
+  abandon() {},
+  afterNextTimer: () => () => {},
+  pending: () => undefined,
+  trackResources() {},
+  openResources: () => undefined,
+  closeResources() {},
+};
 
 /** A browser does not tell whose error it is, so the newest sandbox gets each one. */
 export function openSandboxes(): Sandboxes {
@@ -24,7 +36,7 @@ export function openSandboxes(): Sandboxes {
   return {
     create(onEscape) {
       report = onEscape;
-      return { run: (work) => work(), abandon() {} };
+      return SANDBOX;
     },
     hasWorkDue: () => false,
     close() {

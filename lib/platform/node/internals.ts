@@ -35,21 +35,45 @@ export function runQueuedJobs(): void {
   if (isNode && typeof run === 'function') run.call(realProcess);
 }
 
+type Callback = (this: unknown, ...args: unknown[]) => void;
+
+/** For a file request that is being made: `wrap` gets its callback, and gives the one to call. */
+export function onFileCallback(request: object, wrap: (callback: Callback) => Callback): void {
+  const earlier = Reflect.getOwnPropertyDescriptor(request, 'oncomplete');
+  let callback: Callback | undefined;
+  Reflect.defineProperty(request, 'oncomplete', {
+    configurable: true,
+    get: earlier?.get ?? ((): Callback | undefined => callback),
+    set: (given: Callback) => (earlier?.set ? earlier.set(wrap(given)) : (callback = wrap(given))),
+  });
+}
+
 /** Has `defer` pass on the callback of a file request that is being made, as a slow thread would. */
 export function deferCallback(request: object, defer: (call: () => void) => void): void {
-  type Callback = (...args: unknown[]) => void;
-  let callback: Callback | undefined;
-  const deferred: Callback = (...args) => {
-    const call = (): void => callback?.apply(request, args);
+  onFileCallback(request, (callback) => (...args) => {
+    const call = (): void => callback.apply(request, args);
     // Stats come in an array that the next request fills again.
     if (args.some((arg) => ArrayBuffer.isView(arg))) call();
     else defer(call);
-  };
-  Reflect.defineProperty(request, 'oncomplete', {
-    configurable: true,
-    get: () => deferred,
-    set: (given: Callback) => (callback = given),
   });
+}
+
+/** The object in JavaScript that a native handle works for, or an empty one. */
+export function wrapperOf(handle: object): object {
+  const key = Object.getOwnPropertySymbols(handle).find(
+    (key) => key.description === 'owner_symbol',
+  );
+  return Object(key && Reflect.get(handle, key)) as object;
+}
+
+/** Whether a tick is the one in which a new stream's `_construct` is called. */
+export function isStreamConstruction(tick: object): boolean {
+  return (tick as { callback?: Callback }).callback?.name === 'constructNT';
+}
+
+export function timerSettings(timer: object): { delay: number; repeats: boolean } {
+  const { _idleTimeout: delay = Infinity, _repeat } = timer as TimerFields;
+  return { delay, repeats: Boolean(_repeat) };
 }
 
 export function isPendingTimer(timer: NodeJS.Timeout): boolean {
@@ -58,6 +82,6 @@ export function isPendingTimer(timer: NodeJS.Timeout): boolean {
 
 /** Whether it was set for at most `ms`. An interval that does not hold the process never is. */
 export function isShortTimer(timer: NodeJS.Timeout, ms: number): boolean {
-  const { _idleTimeout: delay = Infinity, _repeat: repeats } = timer as TimerFields;
+  const { delay, repeats } = timerSettings(timer);
   return delay <= ms && (timer.hasRef() || !repeats);
 }

@@ -1,35 +1,28 @@
 // Catches what code under test throws from timers and promises, before a test runner sees it.
-import { AsyncLocalStorage, createHook, executionAsyncId } from 'node:async_hooks';
+import {
+  AsyncLocalStorage,
+  createHook,
+  executionAsyncId,
+  executionAsyncResource,
+} from 'node:async_hooks';
 import { clearTimeout } from 'node:timers';
+import type {
+  OpenResource,
+  Pending,
+  ResourceKind,
+  Sandbox,
+  Sandboxes,
+  Wait,
+} from '../sandbox-types';
 import { Interceptor } from './interceptor';
 import { deferCallback, isPendingTimer, isShortTimer } from './internals';
 import { listenForEscapes } from './other-runtimes';
+import { Ledger, switchTo } from './resources/ledger';
 import { isNode } from './runtime';
-import { after, nextTurn } from './timers';
+import { after, type Cancel, nextTick, nextTurn } from './timers';
 import { webWriterPatches } from './web-writers';
 
-/** What code has waited for, beside the event loop's own turns. */
-export type Wait = 'timer' | 'io';
-
-export interface Sandbox {
-  /** Undefined where the platform does not tell. */
-  readonly waits?: ReadonlySet<Wait>;
-  /** The first few Web streams that its code has written into, where the platform tells. */
-  readonly webWritables?: readonly unknown[];
-  /** Whatever `work` starts belongs to this sandbox. */
-  run<T>(work: () => T): T;
-  /** Says that its work was cut short, so that timers left running may not hold the process. */
-  abandon(): void;
-  /** From now on, a file operation calls back late whenever `isLate` says so. */
-  delayFileCallbacks?(isLate: () => boolean): void;
-}
-
-export interface Sandboxes {
-  create(onEscape: (error: unknown) => void): Sandbox;
-  /** Whether a file operation or a timer of at most `ms`, started in any of them, is still to end. */
-  hasWorkDue(ms: number): boolean;
-  close(): void;
-}
+export type * from '../sandbox-types';
 
 type Timer = NodeJS.Timeout;
 
@@ -39,7 +32,12 @@ interface Owner {
   /** Shared by the sandboxes of one set. */
   readonly timers: Map<Timer, Owner>;
   readonly onEscape: (error: unknown) => void;
+  /** Shared too. */
+  readonly ledgers: Ledger[];
+  ledger?: Ledger;
   isLate?: () => boolean;
+  onTimer?: () => void;
+  hasOtherIo?: boolean;
   isAbandoned?: boolean;
   hasThrown?: boolean;
   isReporting?: boolean;
@@ -49,7 +47,11 @@ const TURNS = new Set(['PROMISE', 'TickObject', 'Microtask', 'Immediate']);
 const LATE_MS = 10;
 /** Keeping every one would look like a leak. */
 const MOST_WEB_WRITABLES = 16;
-const FILE_REQUESTS = new Set(['FSREQCALLBACK', 'FSREQPROMISE']);
+const FILE_REQUESTS = new Set(['FSREQCALLBACK', 'FSREQPROMISE', 'FILEHANDLECLOSEREQ']);
+/** Node makes these outside any callback, and hands them to the next one. */
+const HANDED_OVER = new Set(['FILEHANDLE', 'HTTP2STREAM']);
+/** So it does with a socket that a server accepts, which names that server as its trigger. */
+const SOCKETS = new Set(['TCPWRAP', 'PIPEWRAP']);
 
 const owners = new AsyncLocalStorage<Owner>();
 const openSets = new Set<Owner['timers']>();
@@ -66,42 +68,151 @@ let lastId = 0;
 let lastOwner: Owner | undefined;
 let stopListening: (() => void) | undefined;
 
+/** The owners of the resources that were made with no context. */
+const adopted = new WeakMap<object, Owner>();
+let orphan: { type: string; trigger: number; resource: object } | undefined;
+let isAside = false;
+
 const hook = createHook({
-  init(id, type, _trigger, resource) {
+  init(id, type, trigger, resource) {
     interceptor.renew();
-    const owner = TURNS.has(type) ? undefined : owners.getStore();
-    owner?.waits.add(type === 'Timeout' ? 'timer' : 'io');
-    if (type === 'Timeout' && owner) addTimer(owner, resource as Timer);
-    if (owner && FILE_REQUESTS.has(type)) requests.set(id, owner);
-    if (type === 'FSREQCALLBACK' && owner?.isLate?.())
-      deferCallback(resource, (call) => after(LATE_MS, call));
-    if (type === 'Immediate') immediates?.set(id, owners.getStore());
+    if (type === 'PROMISE' || type === 'TickObject') return;
+    const owner = owners.getStore();
+    if (type === 'Immediate') immediates?.set(id, owner);
+    if (TURNS.has(type) || isAside) return;
+    if (owner) noteResource(owner, id, type, resource);
+    else if (HANDED_OVER.has(type) || SOCKETS.has(type)) orphan = { type, trigger, resource };
   },
   before(id) {
     interceptor.renew();
     lastId = id;
-    lastOwner = owners.getStore() ?? immediates?.get(id);
+    lastOwner = owners.getStore() ?? immediates?.get(id) ?? enterAdopter();
     immediates?.delete(id);
+    if (orphan) adoptOrphan(id, lastOwner);
     if (requests.size > 0) requests.delete(id);
+    if (lastOwner?.onTimer) tellIfTimer(lastOwner, lastOwner.onTimer);
   },
 });
 
+function noteResource(owner: Owner, id: number, type: string, resource: object): void {
+  owner.waits.add(type === 'Timeout' ? 'timer' : 'io');
+  if (type === 'Timeout') addTimer(owner, resource as Timer);
+  else if (FILE_REQUESTS.has(type)) requests.set(id, owner);
+  else if (type !== 'FILEHANDLE') owner.hasOtherIo = true;
+  if (type === 'FSREQCALLBACK' && owner.isLate?.()) {
+    deferCallback(resource, (call) => after(LATE_MS, call));
+  }
+  owner.ledger?.add(type, resource);
+}
+
+function adoptOrphan(callbackId: number, owner: Owner | undefined): void {
+  const { type, trigger, resource } = orphan as NonNullable<typeof orphan>;
+  orphan = undefined;
+  if (!owner || (SOCKETS.has(type) && trigger !== callbackId)) return;
+  adopted.set(resource, owner);
+  owner.ledger?.add(type, resource);
+}
+
+/** Gives the callback of an adopted resource the context that it lacks. */
+function enterAdopter(): Owner | undefined {
+  const owner = isNode ? adopted.get(executionAsyncResource()) : undefined;
+  if (owner) owners.enterWith(owner);
+  return owner;
+}
+
+function tellIfTimer(owner: Owner, onTimer: () => void): void {
+  if (!owner.timers.has(executionAsyncResource() as Timer)) return;
+  nextTick(() => {
+    if (owner.onTimer !== onTimer) return;
+    owner.onTimer = undefined;
+    onTimer();
+  });
+}
+
+/** A class, so that making one for each run costs no closures. */
+class NodeSandbox implements Sandbox {
+  constructor(private readonly owner: Owner) {}
+
+  get waits(): ReadonlySet<Wait> | undefined {
+    return isNode ? this.owner.waits : undefined;
+  }
+
+  get webWritables(): readonly unknown[] {
+    return this.owner.webWritables;
+  }
+
+  run<T>(work: () => T): T {
+    const { owner } = this;
+    const outer = owners.getStore();
+    switchTo(owner.ledger);
+    try {
+      return owners.run(owner, work);
+    } finally {
+      switchTo(outer?.ledger);
+      interceptor.renew();
+    }
+  }
+
+  aside<T>(work: () => T): T {
+    const was = isAside;
+    isAside = true;
+    try {
+      return work();
+    } finally {
+      isAside = was;
+    }
+  }
+
+  abandon(): void {
+    this.owner.isAbandoned = true;
+  }
+
+  delayFileCallbacks(isLate: () => boolean): void {
+    this.owner.isLate = isLate;
+  }
+
+  afterNextTimer(callback: () => void): Cancel {
+    const { owner } = this;
+    owner.onTimer = callback;
+    return () => void (owner.onTimer === callback && (owner.onTimer = undefined));
+  }
+
+  pending(ms?: number): Pending | undefined {
+    const { owner } = this;
+    if (!isNode) return undefined;
+    const counts = (timer: Timer): boolean =>
+      owner.timers.get(timer) === owner && (ms === undefined || isShortTimer(timer, ms));
+    return {
+      timer: owner.waits.has('timer') && liveTimers(owner.timers).some(counts),
+      file: [...requests.values()].includes(owner),
+      otherIo: owner.hasOtherIo === true,
+    };
+  }
+
+  trackResources(): void {
+    const { owner } = this;
+    if (!isNode || owner.ledger) return;
+    owner.ledgers.push((owner.ledger = new Ledger(() => owners.getStore()?.ledger)));
+  }
+
+  openResources(): OpenResource[] | undefined {
+    return this.owner.ledger?.list();
+  }
+
+  closeResources(kind: ResourceKind): void {
+    this.owner.ledger?.closeAll(kind);
+  }
+}
+
 export function openSandboxes(): Sandboxes {
   const timers: Owner['timers'] = new Map();
+  const ledgers: Ledger[] = [];
   if (openSets.size === 0) startWatching();
   openSets.add(timers);
 
   return {
-    create(onEscape) {
-      const owner: Owner = { waits: new Set(), webWritables: [], timers, onEscape };
-      return {
-        waits: isNode ? owner.waits : undefined,
-        webWritables: owner.webWritables,
-        run: (work) => runAs(owner, work),
-        delayFileCallbacks: (isLate) => void (owner.isLate = isLate),
-        abandon: () => void (owner.isAbandoned = true),
-      };
-    },
+    create: (onEscape) =>
+      new NodeSandbox({ waits: new Set(), webWritables: [], timers, ledgers, onEscape }),
     hasWorkDue: (ms) =>
       liveTimers(timers).some((timer) => isShortTimer(timer, ms)) ||
       [...requests.values()].some((owner) => owner.timers === timers),
@@ -112,6 +223,7 @@ export function openSandboxes(): Sandboxes {
         else if (isAbandoned) timer.unref();
       }
       timers.clear();
+      for (const ledger of ledgers.splice(0)) ledger.discard();
       openSets.delete(timers);
       if (openSets.size === 0) stopWatching();
     },
@@ -147,20 +259,12 @@ function startWatching(): void {
 function stopWatching(): void {
   hook.disable();
   owners.disable();
-  lastOwner = undefined;
+  lastOwner = orphan = undefined;
   immediates?.clear();
   requests.clear();
   interceptor.stop();
   for (const patch of patches) patch.remove();
   stopListening?.();
-}
-
-function runAs<T>(owner: Owner, work: () => T): T {
-  try {
-    return owners.run(owner, work);
-  } finally {
-    interceptor.renew();
-  }
 }
 
 function claim(error: unknown, isRejection: boolean): boolean {

@@ -45,7 +45,14 @@ export function nextTick(callback: () => void): void {
 function whenDue(due: Promise<void>, callback: () => void): Cancel {
   let isCancelled = false;
   const onAbort = (): void => {};
-  due.then(() => isCancelled || callback(), onAbort).catch(throwUncaught);
+  const call = (): void => {
+    try {
+      if (!isCancelled) callback();
+    } catch (error) {
+      throwUncaught(error);
+    }
+  };
+  due.then(call, onAbort);
   return () => void (isCancelled = true);
 }
 
