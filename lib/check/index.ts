@@ -1,5 +1,5 @@
 export { checkRoundTrip, checkSource, checkTransform, type MakeReadable } from './check-stages';
-export { checkStore, type CheckStoreOptions } from './check-store';
+export { checkStore, type CheckStoreOptions } from './store/check-store';
 export type {
   CheckOptions,
   CheckProgress,
@@ -15,5 +15,5 @@ export {
 } from './report/error';
 export type { CheckName } from './report/names';
 export type { MakeStages } from './running/stage-session';
-export type { MakeStore } from './running/store-session';
+export type { MakeStore } from './store/session';
 export type { ByteRange, Store } from '../ports/store';

@@ -10,10 +10,10 @@ import { type Outcome, ownCopy, type PlayOptions } from '../running/play';
 import type { StageRun } from '../running/stage-run';
 import { failedControl, playControl, someChunkings } from '../search/control';
 import type { Check, Subject } from '../search/subject';
-import { gateBefore } from './shared/gate';
-import { trialOf } from './shared/growth';
-import { pairPlans, tryCutPair, tryHalfPair } from './shared/pairs';
-import { NEEDS_INPUT } from './shared/unfit';
+import { gateBefore } from '../running/gate';
+import { trialOf } from '../measured/growth';
+import { pairPlans, tryCutPair, tryHalfPair } from './chunk-types-pairs';
+import { NEEDS_INPUT } from '../search/unfit';
 
 const UNITS = 200;
 

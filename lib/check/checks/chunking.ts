@@ -2,8 +2,8 @@ import { formatCount } from '../../options/show';
 import type { Plan } from '../model/plan';
 import type { Search } from '../search/check';
 import type { Check, Subject } from '../search/subject';
-import { cutPlans } from './shared/cut-plans';
-import { NEEDS_BYTES } from './shared/unfit';
+import { cutPlans } from './cut-plans';
+import { NEEDS_BYTES } from '../search/unfit';
 
 const VIEW_IGNORED = 'chunk.buffer may be in use without chunk.byteOffset and chunk.byteLength';
 

@@ -2,7 +2,7 @@ import { evenParts, sizesFrom, whole } from '../inputs/cuts';
 import type { Plan } from '../model/plan';
 import { holdAgainst } from '../search/control';
 import type { Check, Subject } from '../search/subject';
-import { NEEDS_BYTES } from './shared/unfit';
+import { NEEDS_BYTES } from '../search/unfit';
 
 const UNITS = 1500;
 

@@ -9,9 +9,9 @@ import { ownCopy, VIEW_MARGIN } from '../running/play';
 import type { Search } from '../search/check';
 import { newControlRun } from '../search/control';
 import type { Check, Subject } from '../search/subject';
-import { cutPlans } from './shared/cut-plans';
-import { aimOf, gateBefore } from './shared/gate';
-import { excusingSurplus } from './shared/surplus';
+import { cutPlans } from './cut-plans';
+import { aimOf, gateBefore } from '../running/gate';
+import { excusingSurplus } from './inner-chunking-surplus';
 
 /** The part of the budgets of `chunking` that all links get: for the input whole, and in parts. */
 const SHARES = { whole: 0.6, parts: 0.1 };

@@ -1,6 +1,6 @@
 import type { Check } from '../search/subject';
-import { plansToWatch, watchChunks } from './shared/changes';
-import { NEEDS_INPUT } from './shared/unfit';
+import { plansToWatch, watchChunks } from './changed-chunks';
+import { NEEDS_INPUT } from '../search/unfit';
 
 export const inputMutation: Check<'input-mutation'> = {
   name: 'input-mutation',

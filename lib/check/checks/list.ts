@@ -1,5 +1,5 @@
 // Every check of stages, in the order of a report. A new check is one file, and one line here.
-import { backpressure } from './backpressure';
+import { backpressure } from '../measured/backpressure';
 import { baseline } from './baseline';
 import { chunkTypes } from './chunk-types';
 import { chunking } from './chunking';
@@ -7,13 +7,13 @@ import { emptyChunks } from './empty-chunks';
 import { innerChunking } from './inner-chunking';
 import { inputMutation } from './input-mutation';
 import { isolation } from './isolation';
-import { latency } from './latency';
-import { longInput } from './long-input';
+import { latency } from '../measured/latency';
+import { longInput } from '../measured/long-input';
 import { malformed } from './malformed';
-import { memory } from './memory';
+import { memory } from '../measured/memory';
 import { outputReuse } from './output-reuse';
 import { release } from './release';
-import { scaling } from './scaling';
+import { scaling } from '../measured/scaling';
 import { sizes } from './sizes';
 import { slowConsumer } from './slow-consumer';
 import { sourceClose } from './source-close';

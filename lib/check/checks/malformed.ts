@@ -6,8 +6,8 @@ import { isOwnError, passWithNote } from '../model/finding';
 import { lengthOf, type Plan } from '../model/plan';
 import type { Search } from '../search/check';
 import type { Check, Subject } from '../search/subject';
-import { playBadInput } from './shared/bad-input';
-import { NEEDS_BYTES } from './shared/unfit';
+import { playBadInput } from '../search/bad-input';
+import { NEEDS_BYTES } from '../search/unfit';
 
 const UNITS = { start: 1200, inside: 1500, cutShort: 100, inParts: 200 };
 const LEAST_RUNS = 16;

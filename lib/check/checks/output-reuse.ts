@@ -1,5 +1,5 @@
 import type { Check } from '../search/subject';
-import { plansToWatch, watchChunks } from './shared/changes';
+import { plansToWatch, watchChunks } from './changed-chunks';
 
 export const outputReuse: Check<'output-reuse'> = {
   name: 'output-reuse',

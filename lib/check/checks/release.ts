@@ -6,9 +6,9 @@ import { join } from '../model/output';
 import { ownCopy } from '../running/play';
 import { isPiped } from '../running/stage-state';
 import type { Check } from '../search/subject';
-import { aimOf, gateBefore } from './shared/gate';
-import { NEEDS_FUNCTION } from './shared/unfit';
-import { upsetPlans } from './shared/upsets';
+import { aimOf, gateBefore } from '../running/gate';
+import { NEEDS_FUNCTION } from '../search/unfit';
+import { upsetPlans } from './source-faults';
 
 /** The input is sent again and again, in batches that double, for code that gathers its output. */
 const ROUNDS = 18;

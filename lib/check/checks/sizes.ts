@@ -7,8 +7,8 @@ import { lengthOf, type Plan } from '../model/plan';
 import { within } from '../search/budget';
 import type { Search } from '../search/check';
 import type { Check, Subject } from '../search/subject';
-import { streamThrough } from './shared/streamed';
-import { NEEDS_BYTES } from './shared/unfit';
+import { streamThrough } from './sizes-streamed';
+import { NEEDS_BYTES } from '../search/unfit';
 
 const UNITS = 4000;
 const LEAST_RUNS = 80;

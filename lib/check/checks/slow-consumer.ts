@@ -1,7 +1,7 @@
 import type { Plan, Reader } from '../model/plan';
 import { fillingPlans, holdAgainst, someChunkings } from '../search/control';
 import type { Check, Subject } from '../search/subject';
-import { NEEDS_READER } from './shared/unfit';
+import { NEEDS_READER } from '../search/unfit';
 
 const UNITS = 2000;
 const READERS: readonly Reader[] = ['slow', 'late', 'pulling', 'fitful'];

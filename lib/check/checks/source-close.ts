@@ -1,6 +1,6 @@
 import type { Check } from '../search/subject';
-import { NEEDS_FUNCTION } from './shared/unfit';
-import { attemptUpset, upsetPlans } from './shared/upsets';
+import { NEEDS_FUNCTION } from '../search/unfit';
+import { attemptUpset, upsetPlans } from './source-faults';
 
 export const sourceClose: Check<'source-close'> = {
   name: 'source-close',

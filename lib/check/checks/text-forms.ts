@@ -4,8 +4,8 @@ import { lengthOf } from '../model/plan';
 import { isText } from '../model/show-bytes';
 import { compareTranscripts, type Transcript } from '../model/transcript';
 import type { Check } from '../search/subject';
-import { isSpare, planOf, trialOf, tryEdits } from './shared/growth';
-import { NEEDS_BYTES } from './shared/unfit';
+import { isSpare, planOf, trialOf, tryEdits } from '../measured/growth';
+import { NEEDS_BYTES } from '../search/unfit';
 
 const BOM = 'efbbbf';
 const NOT_TEXT = 'the input is not text';

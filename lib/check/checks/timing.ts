@@ -2,9 +2,9 @@ import { prefixed } from '../model/finding';
 import { type Pace, type Plan, hasOnlyCuts, plainly } from '../model/plan';
 import { failedControl, playControl, someChunkings } from '../search/control';
 import type { Check, Subject } from '../search/subject';
-import { findLateSaving, SETTLED, settledPlans } from './shared/late-saving';
-import { playReentrantly, reentrantPlans } from './shared/reentrant';
-import { NEEDS_INPUT } from './shared/unfit';
+import { findLateSaving, SETTLED, settledPlans } from './timing-late-saving';
+import { playReentrantly, reentrantPlans } from './timing-reentrant';
+import { NEEDS_INPUT } from '../search/unfit';
 
 const UNITS = { paces: 3000, reentrant: 600 };
 const MAX_TIMED_CHUNKS = 16;

@@ -5,8 +5,8 @@ import { isText } from '../model/show-bytes';
 import { findDifference } from '../model/difference';
 import type { Output } from '../model/output';
 import type { Check, Subject } from '../search/subject';
-import { playBadInput } from './shared/bad-input';
-import { NEEDS_BYTES } from './shared/unfit';
+import { playBadInput } from '../search/bad-input';
+import { NEEDS_BYTES } from '../search/unfit';
 
 const UNITS = 3000;
 /** How far back the end of the record before is looked for. */

@@ -21,7 +21,7 @@ import {
 } from './snippet/forms';
 import { leftOpen, onALongInput, timingTwoSizes, watchingMemory } from './snippet/growing';
 import { fromInsideItsEvents } from './snippet/reentering';
-import { moduleFor } from './snippet/script';
+import { moduleFor } from '../lines/module';
 import { besideARival, keepsItsOutput, leavesItsInput } from './snippet/sharing';
 import { whenItsReaderLeaves, whenStopped, withItsSourceUpset } from './snippet/stopping';
 import { mustFail, mustSurvive } from './snippet/surviving';

@@ -1,5 +1,5 @@
-import { checkStoreWithin } from '../../check/check-store';
-import { IN_OTHER_SHARDS } from '../../check/search/store-search';
+import { checkStoreWithin } from '../../check/store/check-store';
+import { IN_OTHER_SHARDS } from '../../check/store/search';
 import type { CheckName, CheckOutcome, CheckStoreOptions } from '../../index';
 import { parsePositiveSize } from '../../options/size';
 import { optional, parseDuration, parseWholeNumber } from '../arguments';

@@ -8,9 +8,9 @@ import { keepsBounds } from '../../running/readers';
 import type { Failing } from '../../search/check';
 import type { Subject } from '../../search/subject';
 import { chunksCode, cutCode, declareData, wholeCode } from './data';
-import { isUtf8, LONGEST_LITERAL, literalOf } from './literal';
+import { isUtf8, LONGEST_LITERAL, literalOf } from '../../lines/literal';
 import { declareRun, pauseFor, type RunOptions } from './run';
-import { block, type Code, linesOf } from './script';
+import { block, type Code, linesOf } from '../../lines/module';
 
 export type Writer = (failing: Failing<Subject>) => Code;
 

@@ -7,9 +7,9 @@ import type { Plan } from '../../model/plan';
 import { rootOf } from '../../model/sample';
 import type { Subject } from '../../search/subject';
 import { quote } from '../../../options/show';
-import { literalOf } from './literal';
-import { bytesCode, type Named, SHORT } from './long-bytes';
-import { Unwritable } from './script';
+import { literalOf } from '../../lines/literal';
+import { bytesCode, type Named, SHORT } from '../../lines/long-bytes';
+import { Unwritable } from '../../lines/module';
 
 const FEW_CHUNKS = 3;
 const MAX_TERMS = 160;

@@ -3,7 +3,7 @@ import type { Output } from '../../model/output';
 import type { Subject } from '../../search/subject';
 import type { Writer } from './comparing';
 import { declareData } from './data';
-import { block, type Code, Unwritable } from './script';
+import { block, type Code, Unwritable } from '../../lines/module';
 import { blamedStage } from './sharing';
 import { callOf, readableCode, sourceFor, stepsOf } from './steps';
 

@@ -5,7 +5,7 @@ import type { Subject } from '../../search/subject';
 import { againstControl, assertSame, formOf, runCall, type Writer } from './comparing';
 import { chunksCode, declareData } from './data';
 import { declareRun, OWN_COPY, type RunOptions } from './run';
-import { block, Unwritable } from './script';
+import { block, Unwritable } from '../../lines/module';
 import { blamedStage } from './sharing';
 
 /** Text and its bytes compare the same. */

@@ -1,7 +1,7 @@
 // Snippets for `long-input`, `latency`, `memory` and `scaling`.
 import { Buffer } from '#stream';
 import { quote } from '../../../options/show';
-import { planOf } from '../../checks/shared/growth';
+import { planOf } from '../../measured/growth';
 import { isWord, MARKER, timesOf, withTimes } from '../../inputs/spans';
 import { lengthOf } from '../../model/plan';
 import { commonLength, type Transcript } from '../../model/transcript';
@@ -9,9 +9,9 @@ import type { Subject } from '../../search/subject';
 import { againstControl, runCall, type Writer } from './comparing';
 import { chunksCode, declareData } from './data';
 import { spelledForm } from './forms';
-import { bytesLiteral } from './literal';
+import { bytesLiteral } from '../../lines/literal';
 import { declareRun } from './run';
-import { block, type Code, LIVE_BYTES, numbersIn, Unwritable } from './script';
+import { block, type Code, LIVE_BYTES, numbersIn, Unwritable } from '../../lines/module';
 
 const SHOWN_BYTES = 16;
 const MIB = 2 ** 20;

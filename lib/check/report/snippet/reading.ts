@@ -1,7 +1,7 @@
 // The last argument of pipeline(): a reader that puts each chunk into `output`.
 import type { Reader } from '../../model/plan';
 import type { Subject } from '../../search/subject';
-import { block, type Code } from './script';
+import { block, type Code } from '../../lines/module';
 
 export interface Reading {
   /** What is done with each `chunk`. */

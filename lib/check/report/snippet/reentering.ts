@@ -1,9 +1,9 @@
 // The snippet for writes, pauses and resumes from inside a stream's own events.
-import { scriptOf } from '../../checks/shared/reentrant';
+import { scriptOf } from '../../checks/timing-reentrant';
 import { assertSame, formOf, type Writer } from './comparing';
 import { chunksCode, declareData } from './data';
 import { copyCode, keptCode, outputCode } from './run';
-import { block, Unwritable } from './script';
+import { block, Unwritable } from '../../lines/module';
 import { declareStages } from './steps';
 
 export const fromInsideItsEvents: Writer = ({ subject, plan }) => {

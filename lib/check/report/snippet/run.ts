@@ -3,7 +3,7 @@ import { lengthOf, type Pace, type Plan } from '../../model/plan';
 import { keepsBounds } from '../../running/readers';
 import type { Subject } from '../../search/subject';
 import { readerCode } from './reading';
-import { block, type Code, linesOf } from './script';
+import { block, type Code, linesOf } from '../../lines/module';
 import {
   callOf,
   parserCode,

@@ -6,7 +6,7 @@ import type { Subject } from '../../search/subject';
 import { assertSame, formOf, runCall, type Writer } from './comparing';
 import { chunksCode, declareData } from './data';
 import { declareRun } from './run';
-import { block, type Code, Unwritable } from './script';
+import { block, type Code, Unwritable } from '../../lines/module';
 
 const CROWD = 50;
 /** A race that the checker met once in its rounds needs more of them to show every time. */

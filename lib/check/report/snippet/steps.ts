@@ -1,7 +1,7 @@
 // The user's stages as arguments of pipeline(). What an adapter would do is written out.
 import { isJoinable } from '../../model/output';
 import type { Subject } from '../../search/subject';
-import { block, type Code } from './script';
+import { block, type Code } from '../../lines/module';
 
 export interface Steps {
   /** Declares what `args` refer to. */

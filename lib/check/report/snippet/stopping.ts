@@ -4,7 +4,7 @@ import type { Subject } from '../../search/subject';
 import { formOf, runCall, type Writer } from './comparing';
 import { chunksCode, declareData } from './data';
 import { declareRun } from './run';
-import { block, type Code, SETTLE, Unwritable } from './script';
+import { block, type Code, SETTLE, Unwritable } from '../../lines/module';
 import { blamedStage } from './sharing';
 import { callOf, declareStages, nameFor, readableCode, sourceFor } from './steps';
 

@@ -2,7 +2,7 @@
 import { formOf, runCall, type Writer } from './comparing';
 import { chunksCode, declareData } from './data';
 import { copyCode, declareRun, pauseFor } from './run';
-import { block, SETTLE } from './script';
+import { block, SETTLE } from '../../lines/module';
 import { stepsOf } from './steps';
 
 export const mustFail: Writer = ({ subject, plan }) => [

@@ -1,8 +1,0 @@
-import { storeCheck } from '../../search/store-subject';
-
-export const baseline = storeCheck({
-  name: 'baseline',
-  when: 'first',
-  plans: ({ small }) => [{ sizes: [small] }],
-  script: (visit, { sizes: [size] }) => visit.roundTrip(visit.object(size)),
-});

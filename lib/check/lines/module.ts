@@ -1,0 +1,94 @@
+// Lines of JavaScript, and the imports and notes that make them a module.
+import type { Finding } from '../model/finding';
+
+/** What is false or undefined is left out. */
+export type Code = string | false | undefined | readonly Code[];
+
+/** Stands for a part that cannot be written down, so that there is no snippet. */
+export class Unwritable extends Error {}
+
+/** Time for a late throw to come. */
+export const SETTLE = 'await setTimeout(100);';
+
+/** Declares `live`, which gives the bytes that are in use after a full collection. */
+export const LIVE_BYTES = [
+  "setFlagsFromString('--expose-gc');",
+  "const gc = runInNewContext('gc');",
+  'const live = () => (gc(), gc(), process.memoryUsage().heapUsed + process.memoryUsage().external);',
+];
+
+const NEVER_ENDS = '// While the fault is there, this never gets to its end.';
+
+const IMPORTS: Record<string, string[]> = {
+  child_process: ['spawn'],
+  crypto: ['createCipheriv', 'randomBytes', 'randomUUID'],
+  events: ['once'],
+  stream: ['PassThrough', 'Readable', 'Writable'],
+  'stream/consumers': ['buffer'],
+  'stream/promises': ['finished', 'pipeline'],
+  'timers/promises': ['setImmediate', 'setTimeout'],
+  util: ['isDeepStrictEqual'],
+  v8: ['setFlagsFromString'],
+  vm: ['runInNewContext'],
+};
+
+/** The names that the reader has to supply. Where a chain has several, each ends in its stage's number. */
+const USER_NAMES: Record<string, string> = {
+  makeStages: 'your factory',
+  makeReadable: 'your factory',
+  makeStore: 'your factory',
+  consume: 'the function that you gave stage.fromFunction',
+  makeParser: 'the function that you gave stage.fromParser',
+  takesText: 'whether you gave it text: true',
+  makeSink: 'gives a new { writable, readBack }, as for stage.fromWritable',
+  command: 'your program, as a line for the shell',
+  input: 'your input, as a Buffer or an array',
+  expected: 'your expected output, as a Buffer or an array',
+  normalize: 'your option',
+  grow: 'your option',
+};
+
+const NOT_CODE = /'(?:[^'\\]|\\.)*'|^ *\/\/.*/g;
+const NAME = /(?<![\w$]|[^.]\.)[A-Za-z]\w*\b(?!:)/g;
+
+export function linesOf(code: Code): string[] {
+  if (typeof code === 'string') return [code];
+  return code ? code.flatMap(linesOf) : [];
+}
+
+/** `head {`, the body indented, and `}` with `tail` after it. */
+export function block(head: string, body: Code, tail = ''): string[] {
+  return [`${head} {`, ...linesOf(body).map((line) => `  ${line}`), `}${tail}`];
+}
+
+/** The numbers that the groups of `pattern` find in the words of a finding. */
+export function numbersIn(text: string, pattern: RegExp): number[] {
+  const found = pattern.exec(text);
+  if (!found) throw new Unwritable();
+  return found.slice(1).map((digits) => Number(digits.replaceAll(',', '')));
+}
+
+/** Undefined if a part cannot be written. */
+export function moduleFor({ kind }: Finding, write: () => Code): string | undefined {
+  try {
+    return toModule([kind === 'stuck' && NEVER_ENDS, write()]);
+  } catch (error) {
+    if (error instanceof Unwritable) return undefined;
+    throw error;
+  }
+}
+
+function toModule(code: Code): string {
+  const lines = linesOf(code);
+  const used = new Set(lines.flatMap((line) => line.replace(NOT_CODE, '').match(NAME) ?? []));
+  const imports = Object.entries(IMPORTS).flatMap(([module, all]) => {
+    const names = all.filter((name) => used.has(name));
+    return names.length > 0 ? `import { ${names.join(', ')} } from 'node:${module}';` : [];
+  });
+  const notes = [...used].flatMap((name) => {
+    const key = name.replace(/\d+$/, '');
+    return Object.hasOwn(USER_NAMES, key) ? `// ${name}: ${USER_NAMES[key]}` : [];
+  });
+  const assertion = used.has('assert') && "import assert from 'node:assert/strict';";
+  return linesOf([assertion, imports, notes, lines]).join('\n');
+}

@@ -1,0 +1,68 @@
+// Writes to fresh stages and only counts what comes out, so that a run costs what the stages cost.
+import { Buffer } from '#stream';
+import { editedSample } from '../inputs/edits';
+import type { Edit } from '../model/edit';
+import type { Finding } from '../model/finding';
+import { sizeOf } from '../model/output';
+import { lengthOfSample } from '../model/sample';
+import { ownCopy } from '../running/play';
+import type { StageRun } from '../running/stage-run';
+import type { Subject } from '../search/subject';
+
+/** Bytes, or values. */
+export type Input = Buffer | readonly unknown[];
+
+/** Far more output than any input calls for is no progress, and so a hang. */
+const OUTPUT_A_BYTE = 1000;
+
+export interface Feeder {
+  readonly run: StageRun;
+  /** Bytes if the call joins its output, and otherwise values. */
+  readonly amount: number;
+  /** Writes a copy once the stages ask for more, and lets a turn pass. */
+  write(chunk: unknown): Promise<void>;
+  /** Called for each chunk of output. */
+  onOutput?: () => void;
+}
+
+export function inputWith({ sample, settings }: Subject, edits: readonly Edit[]): Input {
+  const { input, values } = editedSample(sample, edits, settings.grow);
+  return values ?? input;
+}
+
+/** Values come one by one, whatever the size. */
+export function* chunksOf(input: Input, size: number): Iterable<unknown> {
+  if (!Buffer.isBuffer(input)) return yield* input;
+  for (let at = 0; at < input.length; at += size) yield input.subarray(at, at + size);
+}
+
+/** `script` ends the input, or finishes the run. Gives what went wrong. */
+export async function feed(
+  subject: Subject,
+  length: number,
+  script: (feeder: Feeder) => Promise<void>,
+): Promise<Finding | undefined> {
+  const run = await subject.session.newRun();
+  const { comparison, plain } = subject.facts;
+  const most = (length + lengthOfSample(subject.sample)) * OUTPUT_A_BYTE + (plain?.size ?? 0);
+  const feeder: Feeder & { amount: number } = {
+    run,
+    amount: 0,
+    async write(chunk) {
+      if (run.isBlocked) await run.drained();
+      if (!run.isOver) run.write(ownCopy(chunk));
+      await run.sleep(0);
+    },
+  };
+  const data = (chunk: unknown): void => {
+    const size =
+      typeof chunk === 'string' && comparison?.isJoined ? Buffer.byteLength(chunk) : sizeOf(chunk);
+    feeder.amount += comparison?.isJoined ? size : 1;
+    feeder.onOutput?.();
+  };
+  const { context } = subject.openingFor({ sizes: [length] });
+  return run.start({ context, data, progress: () => Math.min(feeder.amount, most) }, () => {
+    run.output.resume();
+    return script(feeder);
+  });
+}

@@ -1,0 +1,185 @@
+// Writes for as long as one stage allows, with nobody reading it, and sees what piles up. The stages
+// before it only feed it, and those after it are left out, so that each is judged by itself.
+import { stopwatch } from '#platform/gauges';
+import { Buffer } from '#stream';
+import { isBytes } from '../../sources/bytes';
+import { isJoinable, sizeOf } from '../model/output';
+import type { Plan } from '../model/plan';
+import { streamOf } from '../running/describe-stages';
+import { ownCopy } from '../running/play';
+import type { Observer, StageRun } from '../running/stage-run';
+import { type Fill, fillOf } from '../running/stage-state';
+import type { Subject } from '../search/subject';
+import { aimOf } from '../running/gate';
+import { type Amount, Gauge, isWithinLargeMark } from './gauge';
+
+export interface FloodSize {
+  /** It stops once the stage has taken, or shows that it holds, either of these. */
+  enough: Amount;
+  largestChunk: number;
+  /** How many times longer than usual a blocked writer waits before it takes no for an answer. */
+  patience: number;
+  /** Whether what it has seen so far will do, after so many milliseconds. */
+  willDo(ms: number, taken: Amount, isOverflowing: boolean): boolean;
+}
+
+export interface FloodResult {
+  taken: Amount;
+  /** What was waiting for a reader at the end, as far as it was counted. */
+  waiting: Amount;
+  /** Whether the stage set a limit: it refused input, or stayed within a large mark. */
+  isBounded: boolean;
+  /** Whether a buffer of its own was seen to grow past its mark. */
+  isOverflowing: boolean;
+  /** The queue of a Web stream inside the stage, if that is what set the limit. */
+  innerQueue?: Fill;
+  /** Whether the flood reached its full size. */
+  isFull: boolean;
+  /** What piled up, in words. */
+  pile?: string;
+  trouble?: string;
+}
+
+/** The variant of a flood that goes straight into its stage. */
+export const DIRECT = 'direct';
+
+const FIRST_CHUNK = 256;
+const WRITES_A_DOUBLING = 24;
+/** How many times the flood's size may be written into the stages before, which may shrink it. */
+const UPSTREAM_LOSS = 3;
+
+/** More than any stream holds by default. */
+export const PILE: Amount = { bytes: 2 ** 20, values: 2000 };
+
+export function reaches(amount: Amount, bound: Amount): boolean {
+  return amount.bytes >= bound.bytes || amount.values >= bound.values;
+}
+
+/** `data` is repeated. What waits at the end is counted up to `counted` values. */
+export async function flood(
+  subject: Subject,
+  plan: Plan,
+  data: Buffer | readonly unknown[],
+  size: FloodSize,
+  counted = PILE.values,
+): Promise<FloodResult> {
+  const { facts } = subject;
+  const index = aimOf(plan);
+  const run = await subject.session.newRun();
+  const quietMs = size.patience * (facts.slowness === 1 ? 20 : 80 + facts.probeMs / 2);
+  const gauge = new Gauge((side) => streamOf(run, index, side));
+  const [given, waiting] = [
+    { bytes: 0, values: 0 },
+    { bytes: 0, values: 0 },
+  ];
+  const isByteMode = facts.stages[index]?.outputMode === 'bytes';
+  let state: 'reading' | 'paused' | 'counting' = plan.flood === 'deserted' ? 'reading' : 'paused';
+  let [isRefused, isExcused, isFull] = [false, false, false];
+  let taken = given;
+  let pile: string | undefined;
+  let innerQueue: Fill | undefined;
+
+  const give = (chunk: unknown): void => {
+    gauge.look();
+    if (isJoinable(chunk)) given.bytes += sizeOf(chunk);
+    if (!isJoinable(chunk) || (index === 0 && subject.sample.values)) given.values++;
+  };
+  const observer: Observer = {
+    ...subject.openingFor(plan),
+    from: plan.variant === DIRECT ? index : 0,
+    upTo: index + 1,
+    link: (chunk, from) => (from === index - 1 && give(chunk), chunk),
+    progress: () => `${waiting.bytes} ${waiting.values} ${innerQueueOf(run)?.length}`,
+    done: () => run.finish({ kind: 'conduct', problem: 'it ends before its input does' }),
+    data(chunk) {
+      if (state === 'reading') {
+        state = 'paused';
+        run.output.pause();
+      }
+      if (isJoinable(chunk)) waiting.bytes += sizeOf(chunk);
+      if (!isByteMode && !isBytes(chunk)) waiting.values++;
+      const bound = waiting.values > 0 ? { bytes: size.enough.bytes, values: counted } : PILE;
+      if (state === 'counting' && reaches(waiting, bound)) run.finish();
+    },
+  };
+
+  const trouble = await run.start(observer, async () => {
+    if (state === 'reading') run.output.resume();
+    const elapsed = stopwatch();
+    for (const chunk of supplyOf(data, size.largestChunk)) {
+      taken = gauge.lessBacklog(given);
+      isFull = reaches(taken, size.enough) || gauge.holdsBeyondDoubt;
+      const written = {
+        bytes: run.sizeWritten / UPSTREAM_LOSS,
+        values: subject.sample.values ? run.chunksWritten / UPSTREAM_LOSS : 0,
+      };
+      if (run.isOver || isFull || reaches(written, size.enough)) break;
+      if (size.willDo(elapsed(), taken, gauge.isOverflowing)) break;
+      if (index === 0) give(chunk);
+      run.write(ownCopy(chunk));
+      if ((isRefused = await staysBlocked(run, index, quietMs))) break;
+      await run.sleep(0);
+    }
+    if (run.isOver) return;
+    if (gauge.isOverflowing) pile = gauge.describe(run.nameOf(index));
+    isExcused = !pile && gauge.holdsWithinLargeMark;
+    if (!isRefused && !pile && !isExcused && innerQueueOf(run)) {
+      // It empties if what follows it takes everything.
+      await run.quiet(quietMs);
+      innerQueue = innerQueueOf(run);
+      isExcused = innerQueue !== undefined;
+    }
+    if (!isRefused && !pile && !isExcused) {
+      // What comes out now, before any end(), was output already and not input held back.
+      state = 'counting';
+      run.output.resume();
+      await run.quiet(quietMs);
+    }
+    run.finish();
+  });
+
+  // A little input that a decoder has yet to expand is no pile, however large it comes out.
+  if (reaches(waiting, PILE) && reaches(taken, PILE)) {
+    pile ??= `the output of ${run.nameOf(index)} piled up, or was sent to a reader that had paused`;
+  }
+  return {
+    taken,
+    waiting,
+    isBounded: isRefused || isExcused,
+    isOverflowing: gauge.isOverflowing,
+    innerQueue,
+    isFull,
+    pile,
+    trouble: trouble?.problem,
+  };
+}
+
+/** Node's Web adapters, and so `CompressionStream`, queue thousands of chunks of any size. */
+function innerQueueOf({ sandbox }: StageRun): Fill | undefined {
+  return sandbox.webWritables
+    ?.map((writable) => fillOf(writable, 'writable'))
+    .find(isWithinLargeMark);
+}
+
+/** A stage before the one at `index` may only be slow, and gets the whole timeout. */
+async function staysBlocked(run: StageRun, index: number, quietMs: number): Promise<boolean> {
+  for (let waited = 0; run.isBlocked && !run.isOver; waited += quietMs) {
+    if (waited > 0 && (run.chain.links[index].isFull || waited > run.timeout)) return true;
+    await run.quiet(quietMs, run.drained());
+  }
+  return false;
+}
+
+/** Values in turn, or chunks that grow and that hold whole copies of a short input. */
+function* supplyOf(data: Buffer | readonly unknown[], largestChunk: number): Iterable<unknown> {
+  if (!Buffer.isBuffer(data)) for (;;) yield* data;
+  const copies = Math.ceil(largestChunk / data.length);
+  const supply = copies > 1 ? Buffer.alloc(copies * data.length, data) : data;
+  for (let offset = 0, count = 0; ; count++) {
+    const wanted = Math.min(FIRST_CHUNK * 2 ** Math.floor(count / WRITES_A_DOUBLING), largestChunk);
+    const length = data.length > 4096 ? wanted : Math.ceil(wanted / data.length) * data.length;
+    const chunk = supply.subarray(offset, offset + length);
+    offset = (offset + chunk.length) % data.length;
+    yield chunk;
+  }
+}
