@@ -19,7 +19,19 @@ const LAYERS = [
 ];
 
 // The same for the folders of lib/check/, whose own files come last.
-const CHECK_FLOORS = [['model'], ['inputs'], ['running'], ['search'], ['checks'], ['report']];
+const CHECK_FLOORS = [
+  ['model'],
+  ['inputs'],
+  ['running'],
+  ['lines'],
+  ['script'],
+  ['search'],
+  ['measured'],
+  ['checks'],
+  ['report'],
+  ['store'],
+  ['http'],
+];
 
 const zonesOf = (root, rows) =>
   rows.flatMap((row, level) =>

@@ -1,6 +1,6 @@
 // Finds chunks that change after they were handed over, for `output-reuse` and `input-mutation`.
 import { isBytes } from '../../sources/bytes';
-import { describeChange } from '../model/difference';
+import { describeChange } from '../report/difference';
 import { type Finding, noVerdict, type Verdict } from '../model/finding';
 import type { Plan } from '../model/plan';
 import { hasChanged, snapshot } from '../model/snapshot';
@@ -59,7 +59,7 @@ export async function watchChunks(role: Role, plan: Plan, subject: Subject): Pro
   }
   if (watched.length === 0)
     return noVerdict(`no chunk ${role === 'given' ? 'of bytes ' : ''}was ${role}`);
-  return trouble && noVerdict(trouble.problem);
+  return trouble && noVerdict('', trouble);
 }
 
 function describe(role: Role, name: string, number: number, { chunk, copy }: Watched): Finding {

@@ -5,6 +5,7 @@ import { type Finding, noVerdict, prefixed, type Verdict } from '../model/findin
 import { lengthOf, type Plan } from '../model/plan';
 import { isText } from '../model/show-bytes';
 import { compareTranscripts } from '../model/transcript';
+import { wordsFor } from '../report/wording';
 import { streamOf } from '../running/describe-stages';
 import { type PlayOptions, play } from '../running/play';
 import type { StageRun } from '../running/stage-run';
@@ -97,11 +98,11 @@ export async function tryCutPair(plan: Plan, subject: Subject): Promise<Verdict>
   const beside = await cutAt(0);
   if (beside.trouble || beside.text !== due.text) return noVerdict('its strings are records');
   const inside = await cutAt(1);
-  const finding = inside.trouble ?? compareTranscripts(due, inside, 'that with the pair whole');
+  const finding = inside.trouble ?? compareTranscripts(due, inside, 'whole-pair');
   if (!finding) return undefined;
   const shown = `strings      ${showEdge(pieces[0].slice(-16))}, ${showEdge(pieces[1].slice(0, 16))}`;
   const name = subject.facts.stages.length === 1 ? 'the stream' : `stage ${index + 1}`;
-  const detail = [finding.detail ?? [], shown].flat().join('\n');
+  const detail = [wordsFor(finding).detail ?? [], shown].flat().join('\n');
   return {
     ...prefixed(`with a string for ${name} cut inside a surrogate pair,`, finding),
     detail,
@@ -126,7 +127,7 @@ export async function tryHalfPair(plan: Plan, subject: Subject): Promise<Verdict
     };
     return { link: look, onOutput: (chunk) => look(chunk, run.stages.length - 1) };
   });
-  return finding ?? (trouble && noVerdict(trouble.problem));
+  return finding ?? (trouble && noVerdict('', trouble));
 }
 
 /** JSON escapes a lone half, which a terminal would not show. */

@@ -96,7 +96,7 @@ async function tryType(plan: Plan, subject: Subject): Promise<Verdict> {
     trouble?.kind === 'error' &&
     (make !== 'node' || inputMode !== 'bytes')
   ) {
-    return passWithNote(`it takes no strings: ${trouble.problem}`);
+    return passWithNote(`it takes no strings:`, trouble);
   }
   const finding = trouble ?? compare(subject, control, outcome);
   return finding && { ...finding, advice: VARIANTS[variant]?.advice };
@@ -105,9 +105,7 @@ async function tryType(plan: Plan, subject: Subject): Promise<Verdict> {
 /** Chunks that pass through keep their type, so the two are compared as what they spell. */
 function compare(subject: Subject, control: Outcome, outcome: Outcome): Finding | undefined {
   const [due, actual] = [trialOf(subject, control), trialOf(subject, outcome)];
-  return (
-    actual.trouble ?? compareTranscripts(due, actual, 'that for the same chunks as fresh Buffers')
-  );
+  return actual.trouble ?? compareTranscripts(due, actual, 'buffers');
 }
 
 function converting(variant: string): PlayOptions {

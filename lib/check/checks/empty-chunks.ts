@@ -21,7 +21,7 @@ export const emptyChunks: Check<'empty-chunks'> = {
 
   attempt(plan, subject) {
     const control = { sizes: plan.sizes.filter((size) => size > 0) };
-    return holdAgainst(subject, control, plan, 'of the same chunks without the empty ones');
+    return holdAgainst(subject, control, plan, 'no-empty-chunks');
   },
 };
 

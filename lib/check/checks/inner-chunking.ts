@@ -52,7 +52,7 @@ export const innerChunking: Check<'inner-chunking'> = {
     if (!isFinding(finding)) return finding;
     const control = await playThroughGate({ ...plan, linkSizes: undefined }, subject);
     if (isFinding(control))
-      return noVerdict(`it also fails with the link's chunks as they came: ${control.problem}`);
+      return noVerdict("it also fails with the link's chunks as they came:", control);
     const how = (plan.linkSizes?.length ?? 0) > 1 ? 'cut in other places' : 'joined into one';
     return prefixed(`with the chunks of ${nameOf(aimOf(plan) - 1)} ${how},`, finding);
   },

@@ -30,7 +30,7 @@ export const isolation: Check<'isolation'> = {
     const alone = await playAlone({ ...plainly(plan), end: plan.end }, subject);
     if (alone.trouble) return failedControl(alone.trouble);
     const judge = ({ output, trouble }: Outcome): Finding | undefined =>
-      trouble ?? subject.compare(alone.output, output, 'that of an instance alone');
+      trouble ?? subject.compare(alone.output, output, 'instance-alone');
     let finding: Finding | undefined;
     for (let round = 0; round < Math.min(plan.count ?? 1, MAX_ROUNDS) && !finding; round++) {
       finding = (await playWithRival(plan, subject, round)).map(judge).find(Boolean);

@@ -1,7 +1,6 @@
 // A round trip of an input that is too long to hold: it is made as it is written, and verified as it comes out.
 import { now } from '#platform/timers';
 import { StreamMismatchError } from '../../mismatch/mismatch-error';
-import { formatCount } from '../../options/show';
 import { chunkBytes } from '../../ports/chunks';
 import { ignore } from '../../ports/port';
 import { copyOf } from '../../sources/bytes';
@@ -12,7 +11,6 @@ import { repeatCursor } from '../../sources/repeat';
 import { Judge } from '../../streams/judge';
 import { stretch } from '../inputs/samples';
 import { errorFinding, type Finding } from '../model/finding';
-import { mismatchFinding } from '../model/mismatch-finding';
 import { lengthOf, type Plan } from '../model/plan';
 import type { Observer } from '../running/stage-run';
 import type { Subject } from '../search/subject';
@@ -30,7 +28,7 @@ export async function streamThrough(plan: Plan, subject: Subject): Promise<Findi
     const { error } = failure;
     run.finish(
       error instanceof StreamMismatchError
-        ? mismatchFinding('the output differs from the input', error)
+        ? { kind: 'difference', code: 'mismatch', cause: error }
         : errorFinding('the round trip', error),
     );
   };
@@ -46,7 +44,7 @@ export async function streamThrough(plan: Plan, subject: Subject): Promise<Findi
     },
     done: () => judge.end(),
     progress: () => (now() < graceEnd ? now() : judge.bytes),
-    describeStall: (usual) => `${usual}; ${formatCount(judge.bytes, 'byte')} had come out`,
+    stall: () => ({ output: { count: judge.bytes, unit: 'byte' } }),
   };
 
   const trouble = await run.start(observer, async () => {

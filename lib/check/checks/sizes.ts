@@ -4,6 +4,7 @@ import { fixedSizes, range, tidy, whole } from '../inputs/cuts';
 import { hugeSizes, isStreamed, LONGEST_HELD } from '../inputs/huge-sizes';
 import { type Finding, prefixed } from '../model/finding';
 import { lengthOf, type Plan } from '../model/plan';
+import { wordsFor } from '../report/wording';
 import { within } from '../search/budget';
 import type { Search } from '../search/check';
 import type { Check, Subject } from '../search/subject';
@@ -55,8 +56,7 @@ export const sizes: Check<'sizes'> = {
     const limit = await subject.session.briefly(() => findLimit(length, subject));
     if (limit === undefined) return { ...failed, advice: LAST_BLOCK };
     return {
-      ...failed,
-      problem: `it fails from ${formatCount(limit, 'byte')} on${made}: ${failed.problem}`,
+      ...prefixed(`it fails from ${formatCount(limit, 'byte')} on${made}:`, failed),
       advice: `a limit on the size. If that is meant, give maxSize: ${limit - 1}, which bounds the sizes tried`,
     };
   },
@@ -76,7 +76,7 @@ async function tryPlan(plan: Plan, subject: Subject): Promise<Finding | undefine
   if (isStreamed(plan)) return streamThrough(plan, subject);
   const { output, trouble } = await subject.play(plan);
   const { comparison } = subject.facts;
-  return trouble ?? comparison?.against(subject.inputOf(plan), output, 'the input', false);
+  return trouble ?? comparison?.against(subject.inputOf(plan), output, 'input', false);
 }
 
 async function takesAnySize(subject: Subject, maxSize: number): Promise<boolean> {

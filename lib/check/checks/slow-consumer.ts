@@ -14,7 +14,7 @@ export const slowConsumer: Check<'slow-consumer'> = {
   hasChunks: true,
   plans: allPlans,
   attempt: (plan, subject) =>
-    holdAgainst(subject, { ...plan, reader: undefined }, plan, 'with a reader that keeps up'),
+    holdAgainst(subject, { ...plan, reader: undefined }, plan, 'eager-reader'),
 };
 
 function* allPlans(subject: Subject): Iterable<Plan> {

@@ -38,7 +38,7 @@ export async function attemptUpset(plan: Plan, subject: Subject): Promise<Verdic
   const start = now();
   const { trouble, wasUpset, advice } = await playUpset(plan, subject);
   const when = `when ${UPSETS[upset]}${plan.stage ? ` in stage ${plan.stage}` : ''},`;
-  if (!wasUpset) return trouble && noVerdict(`it fails before its source does: ${trouble.problem}`);
+  if (!wasUpset) return trouble && noVerdict('it fails before its source does:', trouble);
   if (trouble) return trouble.kind === 'error' ? undefined : { advice, ...prefixed(when, trouble) };
   if (isOverAlready(upset)) return undefined;
 
@@ -94,7 +94,7 @@ async function playUpset(
       ...gate,
       upTo: index + 1,
       context: (at) => ({ ...context(at), ...(at === index && { sourceState }) }),
-      describeStall: () => 'the result neither ends nor fails',
+      stall: () => ({ awaited: 'result' }),
     },
     run,
   );

@@ -52,12 +52,14 @@ export const teardown: Check<'teardown'> = {
       data: () => plan.moment === 'data' && stop(),
       fail: (error, index) => waiting ?? run.fail(error, index),
       done: () => waiting ?? run.complete(),
-      describeStall: (usual) => (waiting ? `${run.nameOf([...waiting][0])} never closed` : usual),
+      stall: () => (waiting ? { awaited: 'close', index: [...waiting][0] } : {}),
     };
     const trouble = await run.start(observer, () =>
       writeUntilMoment(run, plan, subject, stop, () => waiting !== undefined),
     );
-    return waiting ? trouble : noVerdict(trouble?.problem ?? 'it ended before it could be stopped');
+    return waiting
+      ? trouble
+      : noVerdict(trouble ? '' : 'it ended before it could be stopped', trouble);
   },
 };
 

@@ -60,12 +60,11 @@ export const textForms: Check<'text-forms'> = {
 
   async attempt(plan, subject) {
     const due = await tryEdits(subject, []);
-    if (due.trouble) return noVerdict(due.trouble.problem);
+    if (due.trouble) return noVerdict('', due.trouble);
     const actual = trialOf(subject, await subject.play(plan));
     const isSame = plainForm(due) === plainForm(actual);
     const finding =
-      actual.trouble ??
-      (isSame ? undefined : compareTranscripts(due, actual, 'that of your input'));
+      actual.trouble ?? (isSame ? undefined : compareTranscripts(due, actual, 'given-form'));
     return finding && { ...finding, advice: finding.advice ?? ADVICE[plan.variant ?? ''] };
   },
 };

@@ -51,7 +51,7 @@ export const timing: Check<'timing'> = {
     if (!control.trouble) {
       if (outcome.trouble) return outcome.trouble;
       if (subject.judge(outcome)) {
-        const difference = subject.compare(control.output, outcome.output, `that ${other}`);
+        const difference = subject.compare(control.output, outcome.output, 'plain-pace');
         return difference && { ...difference, needsOnlyCuts: !!subject.judge(control) };
       }
     } else if (subject.judge(outcome)) return failedControl(control.trouble);

@@ -2,7 +2,7 @@ import { formatCount, formatNumber } from '../../options/show';
 import { type Finding, prefixed } from '../model/finding';
 import { lengthOf } from '../model/plan';
 import { isText } from '../model/show-bytes';
-import { findDifference } from '../model/difference';
+import { areEqual } from '../model/difference';
 import type { Output } from '../model/output';
 import type { Check, Subject } from '../search/subject';
 import { playBadInput } from '../search/bad-input';
@@ -69,7 +69,7 @@ async function endsRecord(subject: Subject, length: number, output: Output): Pro
     isText(input) && SPACE.test(input.toString('latin1', from, length));
   const isStart = (joined: boolean): boolean => {
     const [all, some] = [plain?.content(joined) ?? [], output.content(joined)];
-    return !findDifference(all.slice(0, some.length), some, '');
+    return areEqual(all.slice(0, some.length), some);
   };
   const hasBounds = isStart(false);
   if (!hasBounds && !(comparison?.isJoined && isStart(true))) return false;

@@ -5,6 +5,7 @@ import { Buffer } from '#stream';
 import { isBytes } from '../../sources/bytes';
 import { isJoinable, sizeOf } from '../model/output';
 import type { Plan } from '../model/plan';
+import { wordsFor } from '../report/wording';
 import { streamOf } from '../running/describe-stages';
 import { ownCopy } from '../running/play';
 import type { Observer, StageRun } from '../running/stage-run';
@@ -150,7 +151,7 @@ export async function flood(
     innerQueue,
     isFull,
     pile,
-    trouble: trouble?.problem,
+    trouble: trouble && wordsFor(trouble).problem,
   };
 }
 

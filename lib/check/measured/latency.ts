@@ -145,7 +145,7 @@ async function tryOpen(plan: Plan, subject: Subject, span: Growth): Promise<Verd
   }
 
   const { amount, trouble } = await leaveOpen(plan, subject, least);
-  if (trouble) return noVerdict(trouble.problem);
+  if (trouble) return noVerdict('', trouble);
   if (amount >= least) return undefined;
   const all = formatCount(amountOf(due), due.count === undefined ? 'byte' : 'value');
   const problem = `a whole record is held back: ${formatNumber(amount)} of ${all} came out before the end of the input`;
@@ -173,7 +173,7 @@ async function tryStray(plan: Plan, subject: Subject, span: Growth): Promise<Ver
   if (least <= before) return noVerdict('its output does not come record by record');
   // First in a run that stops a spin. A hang or a throw is the business of `malformed`.
   const { trouble: fault } = await tryEdits(subject, plan.edits ?? []);
-  if (fault && fault.kind !== 'error') return noVerdict(fault.problem);
+  if (fault && fault.kind !== 'error') return noVerdict('', fault);
   const { amount, trouble, hasEnded } = await leaveOpen(plan, subject, least);
   if (trouble || hasEnded || amount >= least) return undefined;
   const problem = `after a stray byte, ${RECORDS_AFTER_STRAY} more records gave neither output nor an error`;

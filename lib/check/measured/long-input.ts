@@ -2,17 +2,12 @@ import { cpuMs } from '#platform/gauges';
 import { now } from '#platform/timers';
 import { formatCount } from '../../options/show';
 import { type Growth, isWord, spanOf, timesOf, withTimes } from '../inputs/spans';
-import {
-  describeError,
-  type Finding,
-  isOwnError,
-  noVerdict,
-  passWithNote,
-  type Verdict,
-} from '../model/finding';
+import { type Finding, isOwnError, noVerdict, passWithNote, type Verdict } from '../model/finding';
 import { hasOnlyCuts, lengthOf, type Plan } from '../model/plan';
 import { isText } from '../model/show-bytes';
 import { compareTranscripts } from '../model/transcript';
+import { describeError } from '../report/error-text';
+import { wordsFor } from '../report/wording';
 import type { Search } from '../search/check';
 import type { Check, Subject } from '../search/subject';
 import { forecastOf, isRegrouped } from './forecast';
@@ -46,8 +41,8 @@ const CONTROL_CHUNK = 251;
 /** A run that is foreseen to take more is not made, since slow work would look like a hang. */
 const MAX_CPU_MS = 1500;
 
-const IN_ONE = 'that of the same input in one chunk';
-const FORESEEN = 'what follows from shorter inputs';
+const IN_ONE = 'one-chunk';
+const FORESEEN = 'forecast';
 const ADVICE = {
   overflow: 'it calls itself for each record or byte, or passes them all as arguments to one call',
   refused: 'a limit for one record is held against the whole chunk',
@@ -171,9 +166,9 @@ function isOverflow({ cause }: Finding): boolean {
 async function judgeTrouble(subject: Subject, plan: Plan, trouble: Finding): Promise<Verdict> {
   const { edits: growth = [] } = plan;
   if (isOverflow(trouble)) return { ...trouble, advice: ADVICE.overflow };
-  if (trouble.problem.includes("the checker's limit") || trouble.kind === 'difference') {
+  if (wordsFor(trouble).problem.includes("the checker's limit") || trouble.kind === 'difference') {
     limitsOf(subject).add(keyOf(growth));
-    return passWithNote(`on a long input, ${trouble.problem}`);
+    return passWithNote(`on a long input,`, trouble);
   }
   if (!isOwnError(trouble)) return trouble;
   if (await addsShortRecords(subject, growth)) {
@@ -181,15 +176,20 @@ async function judgeTrouble(subject: Subject, plan: Plan, trouble: Finding): Pro
     const control = planOf(subject, growth, isSmall ? Infinity : CONTROL_CHUNK);
     if (!(await playLong(subject, control)).trouble) {
       const how = isSmall ? 'in one chunk' : `in chunks of ${CONTROL_CHUNK} bytes`;
-      const problem = `${trouble.problem}, though it takes the same short records ${how}`;
-      return { ...trouble, problem, advice: isSmall ? ADVICE.cuts : ADVICE.refused };
+      const problem = `${wordsFor(trouble).problem}, though it takes the same short records ${how}`;
+      return {
+        kind: 'error',
+        cause: trouble.cause,
+        problem,
+        advice: isSmall ? ADVICE.cuts : ADVICE.refused,
+      };
     }
   }
   limitsOf(subject).add(keyOf(growth));
   const what = isWord(growth)
     ? 'a long word'
     : `an input of ${formatCount(lengthOf(plan), subject.sample.values ? 'value' : 'byte')}`;
-  return passWithNote(`it has a limit of its own: on ${what}, ${trouble.problem}`);
+  return passWithNote(`it has a limit of its own: on ${what},`, trouble);
 }
 
 async function addsShortRecords(subject: Subject, growth: Growth): Promise<boolean> {

@@ -80,7 +80,7 @@ export const memory: Check<'memory'> = {
     const first = await watch(plan, subject);
     // Other work in the process may have grown meanwhile, but hardly in step with two runs.
     const { readings, isGrowing, trouble } = first.isGrowing ? await watch(plan, subject) : first;
-    if (trouble) return noVerdict(`on a long input, ${trouble.problem}`);
+    if (trouble) return noVerdict('on a long input,', trouble);
     if (isGrowing === undefined) return noVerdict('its runs are too slow to show a trend');
     const show = (written: number): string =>
       subject.sample.values ? formatCount(written, 'value') : roughly(written);

@@ -67,7 +67,7 @@ export const scaling: Check<'scaling'> = {
     if (!plan.edits?.length) return noVerdict(NOTHING_GROWS);
     let costs = await costsUpTo(subject, plan);
     const trouble = costs.find((cost) => cost.trouble)?.trouble;
-    if (trouble) return noVerdict(`on a long input, ${trouble.problem}`);
+    if (trouble) return noVerdict('on a long input,', trouble);
     // Noise only adds time, so the least of several runs is the truest.
     for (let round = 0; round < CONFIRMATIONS && isSteep(costs); round++) {
       const again = await costsUpTo(subject, plan, measure);
@@ -103,7 +103,7 @@ async function* doublings(
     const plan = { sizes: [], variant, edits: withTimes(growth, times) };
     yield plan;
     const [quarter, half, cost] = await costsUpTo(subject, plan);
-    if (cost.trouble) return search.note(`on a long input, ${cost.trouble.problem}`);
+    if (cost.trouble) return search.note(`on a long input,`, cost.trouble);
     // A dear linear part hides a quadratic one in a short input.
     const isLong = cost.length >= most / 8 || cost.ms > MS.most;
     const isEnough =

@@ -51,7 +51,7 @@ export async function leaveUnread(subject: Subject): Promise<Verdict> {
     });
     run.finish();
   });
-  if (!pile && !isAllSent) return trouble && noVerdict(trouble.problem);
+  if (!pile && !isAllSent) return trouble && noVerdict('', trouble);
   const how = pile ? describePile(pile, 'the stream') : 'it was sent to a reader that had paused';
   return {
     kind: 'conduct',

@@ -3,8 +3,8 @@ import { Buffer } from '#stream';
 import { invalidValue } from '../../options/errors';
 import { isBytes, toBuffer } from '../../sources/bytes';
 import { isPending } from '../../sources/recipe';
-import { findDifference } from './difference';
-import { describeError, type Finding } from './finding';
+import { areEqual, findDifference } from './difference';
+import type { Finding, Standard } from './finding';
 import { type Content, isJoinable, join, type Output } from './output';
 import { snapshot } from './snapshot';
 
@@ -35,29 +35,39 @@ export class Comparison {
     return this.options.records === true;
   }
 
-  /** `name` completes "the output differs from". */
-  between(due: Output, actual: Output, name: string): Finding | undefined {
-    const isJoined = this.isJoined || due.areBoundsLost || actual.areBoundsLost;
+  between(wanted: Output, actual: Output, standard: Standard): Finding | undefined {
+    const isJoined = this.isJoined || wanted.areBoundsLost || actual.areBoundsLost;
     if (!this.options.normalize || isJoined !== this.isJoined) {
-      const difference = findDifference(due.content(isJoined), actual.content(isJoined), name);
+      const difference = findDifference(
+        wanted.content(isJoined),
+        actual.content(isJoined),
+        standard,
+      );
       // Records that were lost cannot be normalized, so no difference between them is sure.
       return this.options.normalize ? undefined : difference;
     }
-    return this.#guarded(() => findDifference(this.#mapped(due), this.#mapped(actual), name));
+    return this.#guarded(() =>
+      findDifference(this.#mapped(wanted), this.#mapped(actual), standard),
+    );
   }
 
   /** `expected` is in the mapped form, unless it is an input that must come back. */
-  against(expected: Content, actual: Output, name: string, isMapped = true): Finding | undefined {
+  against(
+    expected: Content,
+    actual: Output,
+    standard: Standard,
+    isMapped = true,
+  ): Finding | undefined {
     if (this.options.normalize) {
-      const due = (): Content => (isMapped ? expected : this.#normalize(expected));
-      return this.#guarded(() => findDifference(due(), this.#mapped(actual), name));
+      const wanted = (): Content => (isMapped ? expected : this.#normalize(expected));
+      return this.#guarded(() => findDifference(wanted(), this.#mapped(actual), standard));
     }
-    if (Buffer.isBuffer(expected)) return findDifference(expected, actual.content(true), name);
+    if (Buffer.isBuffer(expected)) return findDifference(expected, actual.content(true), standard);
     if (this.isJoined && expected.every(isJoinable)) {
-      return findDifference(join(expected), actual.content(true), name);
+      return findDifference(join(expected), actual.content(true), standard);
     }
     const chunks = this.options.records ? inTypesOf(expected, actual.chunks) : actual.chunks;
-    return findDifference(expected, chunks, name);
+    return findDifference(expected, chunks, standard);
   }
 
   /** The output as it is compared. Throws what `normalize` throws. */
@@ -89,8 +99,7 @@ export class Comparison {
     try {
       return compare();
     } catch (cause) {
-      const problem = `normalize failed on the output, with ${describeError(cause)}`;
-      return { kind: 'difference', problem, cause };
+      return { kind: 'difference', code: 'normalize-error', cause };
     }
   }
 }
@@ -114,15 +123,15 @@ function joins(
 
 /** Whether the chunks are these very records, as bytes or as text. */
 export function areRecordsOf(expected: readonly unknown[], chunks: readonly unknown[]): boolean {
-  return !findDifference(expected, inTypesOf(expected, chunks), '');
+  return areEqual(expected, inTypesOf(expected, chunks));
 }
 
 /** A byte stream turns a record of text into bytes, and one with an encoding does the reverse. */
 function inTypesOf(expected: readonly unknown[], chunks: readonly unknown[]): unknown[] {
   return chunks.map((chunk, index) => {
-    const due = expected[index];
-    if (typeof chunk === 'string') return isBytes(due) ? toBuffer(chunk) : chunk;
-    if (typeof due !== 'string' || !isBytes(chunk)) return chunk;
+    const wanted = expected[index];
+    if (typeof chunk === 'string') return isBytes(wanted) ? toBuffer(chunk) : chunk;
+    if (typeof wanted !== 'string' || !isBytes(chunk)) return chunk;
     const bytes = toBuffer(chunk) as Buffer;
     return Buffer.from(String(bytes)).equals(bytes) ? String(bytes) : bytes;
   });

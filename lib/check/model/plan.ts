@@ -68,6 +68,7 @@ export const SAMPLES = {
 };
 
 export type Pace = keyof typeof PACES;
+export type SourceFault = keyof typeof UPSETS;
 export type Reader = keyof typeof READERS;
 export type SampleName = keyof typeof SAMPLES;
 

@@ -16,7 +16,7 @@ export interface Selection {
 
 /** The options of a call, validated. */
 export interface Settings extends Selection, OutputOptions {
-  readonly call: 'transform' | 'round-trip' | 'source' | 'store';
+  readonly call: 'transform' | 'round-trip' | 'source' | 'store' | 'http';
   readonly seed: number;
   readonly timeout: number;
   readonly truncation?: Truncation;

@@ -1,21 +1,14 @@
 // An output as one string, in which patterns can be found whatever the output is made of.
 import { Buffer } from '#stream';
-import { formatCount, formatNumber, printable } from '../../options/show';
 import { hasMethod } from '../../options/validate';
 import { isBytes, toBuffer } from '../../sources/bytes';
 import { findDifference } from './difference';
-import type { Finding } from './finding';
+import type { Finding, Standard, Transcript } from './finding';
 import type { Content } from './output';
 
-const MAX_DEPTH = 32;
-const SHOWN = { before: 16, after: 40 };
+export type { Transcript };
 
-export interface Transcript {
-  /** A character for each byte, or a line for each value. Text and its bytes read the same. */
-  readonly text: string;
-  /** How many values. Undefined for joined output. */
-  readonly count?: number;
-}
+const MAX_DEPTH = 32;
 
 export function transcribe(content: Content): Transcript {
   if (Buffer.isBuffer(content)) return { text: content.toString('latin1') };
@@ -34,46 +27,21 @@ export function commonLength(one: string, other: string): number {
   return length;
 }
 
-/** `name` completes "the output differs from". */
 export function compareTranscripts(
-  due: Transcript,
+  expected: Transcript,
   actual: Transcript,
-  name: string,
+  against: Standard,
 ): Finding | undefined {
-  if (due.text === actual.text) return undefined;
-  if (due.count === undefined && actual.count === undefined) {
-    return findDifference(
-      Buffer.from(due.text, 'latin1'),
-      Buffer.from(actual.text, 'latin1'),
-      name,
-    );
-  }
-  const at = commonLength(due.text, actual.text);
-  const before = due.text.slice(0, at).split('\n');
-  const start = at - (before.at(-1) as string).length;
-  const counts = `${formatCount(actual.count ?? 0, 'value')} came, of ${formatNumber(due.count ?? 0)} due`;
-  const detail = [
-    `wrong value at index ${formatNumber(before.length - 1)}; ${counts}`,
-    `expected     ${excerpt(due.text, start, at)}`,
-    `actual       ${excerpt(actual.text, start, at)}`,
-  ].join('\n');
-  return {
-    kind: 'difference',
-    problem: `the output differs from ${name}`,
-    detail,
-    sides: { due, actual },
-  };
-}
-
-/** The part near `at` of the line that begins at `start`. */
-function excerpt(text: string, start: number, at: number): string {
-  const end = text.indexOf('\n', start);
-  if (end < 0) return 'the end of the output';
-  const [from, to] = [Math.max(start, at - SHOWN.before), Math.min(end, at + SHOWN.after)];
-  const part = printable(text.slice(from, to));
-  if (from === start && to === end) return part;
-  const length = formatCount(end - start, 'character');
-  return `${from > start ? '...' : ''}${part}${to < end ? '...' : ''} (${length})`;
+  if (expected.text === actual.text) return undefined;
+  if (expected.count !== undefined || actual.count !== undefined)
+    return {
+      kind: 'difference',
+      code: 'value-difference',
+      against,
+      transcripts: { expected, actual },
+    };
+  const [one, other] = [expected, actual].map(({ text }) => Buffer.from(text, 'latin1'));
+  return findDifference(one, other, against);
 }
 
 function spell(value: unknown, seen: Set<object>, depth: number): string {

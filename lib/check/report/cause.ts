@@ -17,7 +17,6 @@ export function likelyCause(
   failing: Failing<Subject>,
   chunks: readonly Buffer[] = [],
 ): string | undefined {
-  if (failing.finding.advice) return failing.finding.advice;
   const evidence = evidenceOf(failing, chunks);
   for (const rule of RULES) {
     const cause = rule(evidence);

@@ -31,6 +31,10 @@ export interface CheckFailure {
   snippet?: string;
   /** The error that the code under test gave or threw, unchanged. */
   cause?: unknown;
+  /** Up to two further failures of the same check, each with another cause. */
+  others?: CheckFailure[];
+  /** @internal The code of the finding. It is not enumerable. */
+  readonly code?: string;
 }
 
 /** Every check that failed in one call. */
@@ -45,7 +49,10 @@ export class TransformCheckError extends Error {
 
   constructor(failures: CheckFailure[], checks: CheckOutcome[] = []) {
     const names = failures.map(({ check }) => check).join(', ');
-    const sections = failures.map(({ check, message }) => `${check}: ${message}`);
+    const sections = failures.flatMap(({ check, message, others = [] }) => [
+      `${check}: ${message}`,
+      ...others.map((other) => `${check}, with another cause: ${other.message}`),
+    ]);
     super([`${formatCount(failures.length, 'check')} failed: ${names}`, ...sections].join('\n\n'));
     this.report = this.message;
     // Not enumerable, or a test runner would print the message over again as data.

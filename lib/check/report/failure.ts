@@ -10,8 +10,7 @@ import { describePlan, type Plan, SAMPLES } from '../model/plan';
 import { rootOf } from '../model/sample';
 import { isText, showBytes } from '../model/show-bytes';
 import { snapshot } from '../model/snapshot';
-import type { Failing } from '../search/check';
-import type { Step } from '../search/loop';
+import type { Attempt, Failing } from '../search/check';
 import type { Subject } from '../search/subject';
 import { likelyCause } from './cause';
 import type { CheckFailure } from './error';
@@ -20,10 +19,11 @@ import type { CheckName } from './names';
 import { formatReplay } from './replay';
 import { sumOf } from './replay-parts';
 import { snippetOf } from './snippet';
+import { wordsFor } from './wording';
 
 const SHOWN = 8;
 
-export function replayOf({ check, subject, plan }: Step<Subject>): string {
+export function replayOf({ check, subject, plan }: Attempt<Subject>): string {
   const { sample, settings, facts } = subject;
   const { name: input, origin } = sample;
   return formatReplay({
@@ -60,15 +60,16 @@ export function toFailure(
     ['chunks', bytes && showChunks(bytes)],
     ['cuts at', bytes && listed(cutsFrom(bytes.map(({ length }) => length)), formatNumber, 'cut')],
   ];
-  const advice = likelyCause(failing, bytes);
+  const words = wordsFor(finding);
+  const advice = words.advice ?? likelyCause(failing, bytes);
   const snippet = snippetOf(failing);
   return {
     check: check.name as CheckName,
-    message: layOut({ ...finding, advice }, rows, replay, alsoFails, snippet),
+    message: layOut({ ...words, advice }, rows, replay, alsoFails, snippet),
     snippet,
     chunks: bytes ?? (written?.map((value) => snapshot(value)) as Buffer[] | undefined),
     replay,
-    cause: finding.cause,
+    cause: words.cause,
   };
 }
 

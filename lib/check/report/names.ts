@@ -1,4 +1,14 @@
 import type { STAGE_CHECKS } from '../checks/list';
-import type { STORE_CHECKS } from '../store/checks/list';
 
-export type CheckName = (typeof STAGE_CHECKS | typeof STORE_CHECKS)[number]['name'];
+/** The checks that only stores, routes and download clients have. */
+type OtherName =
+  | 'ranges'
+  | 'overwrite'
+  | 'short-source'
+  | 'atomic'
+  | 'abort'
+  | 'leaks'
+  | 'interruption'
+  | 'resumes';
+
+export type CheckName = (typeof STAGE_CHECKS)[number]['name'] | OtherName;

@@ -25,6 +25,7 @@ import { moduleFor } from '../lines/module';
 import { besideARival, keepsItsOutput, leavesItsInput } from './snippet/sharing';
 import { whenItsReaderLeaves, whenStopped, withItsSourceUpset } from './snippet/stopping';
 import { mustFail, mustSurvive } from './snippet/surviving';
+import { wordsFor } from './wording';
 
 /** By the name of the check, and the variant if the plan has one. What is not listed gets none. */
 const WRITERS: Partial<Record<string, Writer>> = {
@@ -71,7 +72,7 @@ export function snippetOf(failing: Failing<Subject>): string | undefined {
   // With no stages it is the factory that failed. What follows a stream's end, pipeline() hides.
   if (!write || subject.facts.stages.length === 0) return undefined;
   if (isStreamed(failing.plan)) return undefined;
-  if (/^after its end|a chunk after its end$/.test(finding.problem)) return undefined;
+  if (/^after its end|a chunk after its end$/.test(wordsFor(finding).problem)) return undefined;
   return moduleFor(finding, () => write(failing));
 }
 

@@ -122,14 +122,13 @@ function readerOf(run: StageRun, reader: Reader, output: Output, options: PlayOp
       ...options.context?.(index),
     }),
     progress: () => `${progress} ${String(options.progress?.())}`,
-    describeStall: (usual) =>
-      `${options.describeStall?.(usual) ?? usual}; ${formatCount(output.chunks.length, 'chunk')} had come out`,
+    stall: () => ({ output: { count: output.chunks.length, unit: 'chunk' }, ...options.stall?.() }),
     data(chunk) {
       const sizeBefore = output.size;
       output.add(chunk);
       options.onOutput?.(chunk, output.chunks.at(-1));
       if (dueSize === undefined ? now() < deadline : sizeBefore <= dueSize) progress++;
-      if (output.isOverLimit) return run.finish(overLimit());
+      if (output.isOverLimit) return run.finish({ kind: 'stuck', code: 'output-limit' });
 
       const ms = pauseAfter(reader, output.chunks.length);
       if (ms === undefined || isPaused) return;
@@ -141,9 +140,4 @@ function readerOf(run: StageRun, reader: Reader, output: Output, options: PlayOp
       });
     },
   };
-}
-
-function overLimit(): Finding {
-  const limits = `${MAX_OUTPUT_BYTES / 2 ** 20} MiB or ${formatNumber(MAX_OUTPUT_CHUNKS)} chunks`;
-  return { kind: 'stuck', problem: `the output goes on past the checker's limit of ${limits}` };
 }

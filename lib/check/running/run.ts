@@ -1,11 +1,9 @@
 import type { Sandbox } from '#platform/sandbox';
 import { after, type Cancel, nextTurn, turn } from '#platform/timers';
-import { formatNumber } from '../../options/show';
 import { ignore } from '../../ports/port';
 import { watchForStall } from '../../ports/stall';
 import { escapeFinding, type Finding } from '../model/finding';
-
-const IDLE_TURNS = 32;
+import { IDLE_TURNS } from './limits';
 
 /** What a session gives each run. */
 export interface RunGround {
@@ -32,8 +30,8 @@ export abstract class Run {
 
   /** A text that changes for as long as the run gets on. */
   protected abstract progress(): string;
-  /** Where it stopped, in words. */
-  protected abstract describeStall(): string;
+  /** The finding for a run that has made no progress for `ms`. Its kind is `stuck`. */
+  protected abstract hangFinding(ms: number): Finding;
   /** Frees whatever the run has opened. */
   protected abstract release(): void;
 
@@ -53,16 +51,15 @@ export abstract class Run {
   watchForHang(timeout = this.timeout): void {
     if (this.#isOver) return;
     const progress = (): unknown => (this.#ownWaits > 0 ? NaN : this.progress());
-    const stopWatching = watchForStall(timeout, progress, () => {
-      const hang = `it hangs (no progress for ${formatNumber(timeout)} ms)`;
-      this.finish({ kind: 'stuck', problem: `${hang}: ${this.describeStall()}` });
-    });
+    const stopWatching = watchForStall(timeout, progress, () =>
+      this.finish(this.hangFinding(timeout)),
+    );
     this.#cancels.add(stopWatching);
   }
 
   /** 0 is one turn of the event loop. */
   sleep(ms: number): Promise<void> {
-    // A turn comes by itself, and this is the hot path: under async hooks, each promise is dear.
+    // A turn comes by itself, and this is the hot path: under async hooks, each promise is expensive.
     if (ms === 0 && !this.#isOver) return turn();
     return this.wait((wake) => {
       this.#ownWaits++;

@@ -4,15 +4,11 @@ import { abortError } from '../../options/errors';
 import { ignore } from '../../ports/port';
 import type { Finding } from '../model/finding';
 import type { Run, RunGround } from './run';
-
-/** How long a timer of the code under test is waited for, in case it throws. */
-const LATE_TIMER_MS = 1000;
-const GRACE_MS = 10;
-const BRIEF_MS = 200;
-const WATCH_DELAY_MS = 20;
+import { HANG_MS, LATE_MS } from './limits';
 
 /** Whoever the next runs are made for. */
 export interface RunOwner {
+  readonly checkName?: string;
   onRun(): void;
   /** Hears what a run does after its verdict. */
   onLate(finding: Finding): void;
@@ -25,6 +21,7 @@ export class Session {
   #timeout: number;
   #owner: RunOwner = { onRun: ignore, onLate: ignore };
   #hasHung = false;
+  #msOnFurtherHangs = 0;
   #running: Run[] = [];
   #unwatched: Run[] = [];
   #cancelWatching: Cancel | undefined;
@@ -41,7 +38,12 @@ export class Session {
 
   /** Shorter once a hang has been seen, for runs in which one more would decide nothing. */
   get briefTimeout(): number {
-    return this.#hasHung ? Math.min(this.#timeout, BRIEF_MS) : this.#timeout;
+    return this.#hasHung ? Math.min(this.#timeout, HANG_MS.again) : this.#timeout;
+  }
+
+  /** Whether the hangs after the first have taken so long that no more runs should be made. */
+  get isTiredOfHangs(): boolean {
+    return this.#msOnFurtherHangs > HANG_MS.allowance;
   }
 
   async briefly<T>(work: () => Promise<T>): Promise<T> {
@@ -75,11 +77,11 @@ export class Session {
 
   /** Waits for the short timers and file operations that runs have left. */
   async settle(): Promise<void> {
-    const deadline = now() + LATE_TIMER_MS;
+    const deadline = now() + LATE_MS.timer;
     let isLastLook = false;
     while (!isLastLook) {
-      isLastLook = now() > deadline || !this.#sandboxes.hasWorkDue(LATE_TIMER_MS);
-      await new Promise<void>((resolve) => after(GRACE_MS, resolve));
+      isLastLook = now() > deadline || !this.#sandboxes.hasWorkDue(LATE_MS.timer);
+      await new Promise<void>((resolve) => after(LATE_MS.grace, resolve));
       this.throwIfAborted();
     }
   }
@@ -98,7 +100,7 @@ export class Session {
   /** Most runs are over in less time than it takes to set and cancel a timer, so they share one. */
   #watchSoon(run: Run): void {
     this.#unwatched = [...this.#unwatched.filter(({ isOver }) => !isOver), run];
-    this.#cancelWatching ??= after(WATCH_DELAY_MS, () => {
+    this.#cancelWatching ??= after(HANG_MS.watchDelay, () => {
       this.#cancelWatching = undefined;
       for (const waiting of this.#unwatched.splice(0)) waiting.watchForHang();
     });

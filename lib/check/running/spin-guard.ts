@@ -69,10 +69,9 @@ export class SpinGuard {
       this.#isInside = false;
     }
     if (outcome) return outcome.value;
-    const problem = `it spins: one call had not returned after ${formatNumber(ms)} ms`;
     // Endless output may have ended the run already, while the loop went on.
     run.countLateErrors();
-    run.report({ kind: 'stuck', problem, advice: 'a loop does not move on at some byte' });
+    run.report({ kind: 'stuck', code: 'spin', ms, hint: 'endless-loop' });
     return false;
   }
 }

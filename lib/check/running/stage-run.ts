@@ -1,16 +1,14 @@
-import { formatCount } from '../../options/show';
 import { Chain, type OpenPort } from '../../ports/chain';
 import { discardStage, openStage } from '../../ports/open';
 import { ignore, type StageListener, type StagePort } from '../../ports/port';
 import { adapterOf, type StageContext, type StageParts } from '../../ports/stage';
-import { errorFinding, escapeFinding, type Finding } from '../model/finding';
-import { sizeOf } from '../model/output';
+import { escapeFinding, type Finding, type Stall } from '../model/finding';
+import { isJoinable, sizeOf } from '../model/output';
 import { openBypass } from './bypass';
 import { Run } from './run';
 import { SpinGuard } from './spin-guard';
 import { watchAfterEnd } from './stage-state';
 
-const THROWN = 'Pass the error to the callback, or to destroy(), instead of throwing it';
 const UNHEARD = { data: ignore, end: ignore, fail: ignore, drain: ignore, done: ignore };
 
 /** How a script wants the stages opened, and what it hears of them. All is optional. */
@@ -33,7 +31,8 @@ export interface Observer {
   done?(): void;
   /** Anything that changes while the run gets on. */
   progress?(): unknown;
-  describeStall?(usual: string): string;
+  /** What the script knows better about a hang. */
+  stall?(): Partial<Stall> & { index?: number };
 }
 
 /** A run of stages that are piped together. */
@@ -52,13 +51,14 @@ export class StageRun extends Run {
     done: (index) => this.#onStageDone(index),
     fail: (error, index) =>
       this.#observer.fail ? this.#observer.fail(error, index) : this.fail(error, index),
-    threw: (error) => this.finish({ ...escapeFinding(error), advice: THROWN }),
+    threw: (error) => this.finish({ ...escapeFinding(error), hint: 'thrown' }),
   });
   #observer: Observer = {};
   #guard: SpinGuard | undefined;
   #chunksWritten = 0;
   #sizeWritten = 0;
   #events = 0;
+  #hasValues = false;
   #wakeWriter = ignore;
 
   /** The last stage, which starts paused. */
@@ -82,6 +82,11 @@ export class StageRun extends Run {
 
   get hasAnyOutputEnded(): boolean {
     return this.chain.links.some((link) => link.isOutputEnded);
+  }
+
+  /** The `stage` of a finding about the stage at `index`. */
+  numberOf(index: number): number | undefined {
+    return this.stages.length === 1 ? undefined : index + 1;
   }
 
   /** What a report calls a stage. */
@@ -110,6 +115,7 @@ export class StageRun extends Run {
   write(chunk: unknown): void {
     this.#events++;
     this.#chunksWritten++;
+    this.#hasValues ||= !isJoinable(chunk);
     this.#guard?.noteInput();
     this.#sizeWritten += sizeOf(chunk);
     this.chain.write(chunk);
@@ -131,7 +137,7 @@ export class StageRun extends Run {
 
   /** Ends the run with a stage's own error. */
   fail(error: unknown, index: number): void {
-    this.finish(errorFinding(this.nameOf(index), error));
+    this.finish({ kind: 'error', code: 'error', stage: this.numberOf(index), cause: error });
   }
 
   /** Ends the run well, and goes on listening for what its stages should not do any more. */
@@ -157,9 +163,20 @@ export class StageRun extends Run {
     this.chain.release();
   }
 
-  protected describeStall(): string {
-    const usual = this.#describeStall();
-    return this.#observer.describeStall?.(usual) ?? usual;
+  protected hangFinding(ms: number): Finding {
+    const { links } = this.chain;
+    const first = Math.max(
+      links.findIndex((link) => !link.isDone),
+      0,
+    );
+    const written = {
+      size: this.#sizeWritten,
+      chunks: this.#chunksWritten,
+      areValues: this.#hasValues,
+    };
+    const { index = first, ...known } = this.#observer.stall?.() ?? {};
+    const stall = { awaited: this.#awaited(first), written, ...known };
+    return { kind: 'stuck', code: 'hang', ms, stall, stage: this.numberOf(index) };
   }
 
   #openStages(): void {
@@ -197,11 +214,11 @@ export class StageRun extends Run {
   }
 
   #reportLateError(error: unknown, index: number): void {
-    this.report(errorFinding(`after its end, ${this.nameOf(index)}`, error));
+    this.report({ kind: 'error', code: 'late-error', stage: this.numberOf(index), cause: error });
   }
 
   #reportLateOutput(index: number): void {
-    this.report({ kind: 'error', problem: `${this.nameOf(index)} pushed a chunk after its end` });
+    this.report({ kind: 'error', code: 'late-output', stage: this.numberOf(index) });
   }
 
   #onStageDone(index: number): void {
@@ -213,19 +230,11 @@ export class StageRun extends Run {
     else this.complete();
   }
 
-  #describeStall(): string {
+  #awaited(index: number): Stall['awaited'] {
     const { links } = this.chain;
-    if (links.length === 0) return 'the promise of makeStages never settled';
-    if (adapterOf(this.stages[0])?.shape === 'source') return 'the stream never ended';
-    const written = `${formatCount(this.#sizeWritten, 'byte')} in ${formatCount(this.#chunksWritten, 'chunk')}`;
-    if (!links[0].isInputEnded) {
-      return `after ${written}, write() gave false and no more input was ever asked for`;
-    }
-    const index = Math.max(
-      links.findIndex((link) => !link.isDone),
-      0,
-    );
-    const never = links[index].isOutputEnded ? 'finished or closed' : 'ended its output';
-    return `after ${written} and end(), ${this.nameOf(index)} never ${never}`;
+    if (links.length === 0) return 'factory';
+    if (adapterOf(this.stages[0])?.shape === 'source') return 'source';
+    if (!links[0].isInputEnded) return 'drain';
+    return links[index].isOutputEnded ? 'finish' : 'output';
   }
 }

@@ -15,7 +15,7 @@ export interface Search {
   /** The shrunk plans that have failed other checks on this subject. */
   readonly failed: readonly Plan[];
   /** Says what a pass leaves uncovered. */
-  note(text: string): void;
+  note(text: string, finding?: Finding): void;
   /** Lifts the limit on the check's time, for long runs that the caller has asked for. */
   takeTime(): void;
 }
@@ -44,10 +44,13 @@ export interface AnyCheck<Subject, Name extends string = string> {
  */
 export type Unfit = Partial<Record<Shape | 'values' | 'alone', string>>;
 
-/** A plan that fails a check. */
-export interface Failing<Subject> {
+/** A plan of a check, for a subject. */
+export interface Attempt<Subject> {
   readonly check: AnyCheck<Subject>;
   readonly subject: Subject;
   readonly plan: Plan;
+}
+
+export interface Failing<Subject> extends Attempt<Subject> {
   readonly finding: Finding;
 }

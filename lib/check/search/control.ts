@@ -1,7 +1,7 @@
 // A check blames only what it varies: each of its runs is held against a control run without that.
 import { stopwatch } from '#platform/gauges';
 import { evenParts, fixedSizes, randomCuts, sizesFrom, tidy, whole } from '../inputs/cuts';
-import { type Finding, noVerdict, type Verdict } from '../model/finding';
+import { type Finding, noVerdict, type Standard, type Verdict } from '../model/finding';
 import { hasOnlyCuts, type Plan } from '../model/plan';
 import type { Outcome } from '../running/play';
 import type { StageRun } from '../running/stage-run';
@@ -21,7 +21,7 @@ const lastControls = new WeakMap<Subject, { key: string; outcome: Outcome }>();
 /** For a run whose own failure is no finding, and so is not worth a long wait. */
 export async function newControlRun({ session }: Subject, plan: Plan): Promise<StageRun> {
   const run = await session.newRun(session.briefTimeout);
-  const tooSlow: Finding = { kind: 'conduct', problem: 'it is too slow for a longer input' };
+  const tooSlow: Finding = { kind: 'conduct', code: 'too-slow' };
   if (plan.resized) {
     const elapsed = stopwatch();
     const look = (): void =>
@@ -50,7 +50,7 @@ export async function holdAgainst(
   subject: Subject,
   control: Plan,
   plan: Plan,
-  name: string,
+  name: Standard,
 ): Promise<Verdict> {
   // A control is worth its price on a long input only once the run has gone wrong.
   const early = subject.isLong && !plan.resized ? await subject.play(plan) : undefined;
@@ -58,7 +58,7 @@ export async function holdAgainst(
   const due = await playControl(subject, control);
   if (due.trouble) return failedControl(due.trouble);
   const outcome = early ?? (await subject.play(plan));
-  const difference = outcome.trouble ?? subject.compare(due.output, outcome.output, `that ${name}`);
+  const difference = outcome.trouble ?? subject.compare(due.output, outcome.output, name);
   // If this run is the right one of the two, the fault is another check's to name.
   if (!difference || !(plan.resized || subject.judge(outcome))) return undefined;
   const finding = { ...difference, needsOnlyCuts: !plan.resized && !!subject.judge(due) };
@@ -68,13 +68,13 @@ export async function holdAgainst(
 function endedUnread(finding: Finding): Finding {
   return {
     ...finding,
-    problem: 'the output ended before the reader came, and what it had emitted was lost',
+
     advice: 'the stream reads its own output away, by resume(), a data listener or a pipe',
   };
 }
 
-export function failedControl({ problem }: Finding): Verdict {
-  return noVerdict(`the same chunks fail in a plain run too: ${problem}`);
+export function failedControl(trouble: Finding): Verdict {
+  return noVerdict('the same chunks fail in a plain run too:', trouble);
 }
 
 /** A few chunkings of different grain, the coarsest first. */

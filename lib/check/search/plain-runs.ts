@@ -48,7 +48,7 @@ export async function repeatPlainRun(subject: Subject, runs: number): Promise<Su
     const { output, trouble } = await subject.play(subject.plainPlan);
     subject.session.throwIfAborted();
     plainMs = Math.min(plainMs, now() - start);
-    const finding = trouble ?? subject.compare(plain, output, 'that of the first');
+    const finding = trouble ?? subject.compare(plain, output, 'first-run');
     if (!finding) continue;
     const fault = prefixed('the output is not repeatable: in another plain run,', finding);
     const advice = 'it holds a clock, a random value, or state that instances share';
@@ -100,7 +100,7 @@ function comparisonFor({ sample: { expected }, settings }: Subject, plain: Outpu
 
 function compareWithExpected({ sample, settings, facts }: Subject): Finding | undefined {
   const isRoundTrip = settings.call === 'round-trip';
-  const name = isRoundTrip ? 'the input' : 'what is expected';
+  const name = isRoundTrip ? 'input' : 'expected';
   const { plain, comparison } = facts;
   return (
     sample.expected && plain && comparison?.against(sample.expected, plain, name, !isRoundTrip)

@@ -1,3 +1,4 @@
+import { spellOption } from '../../options/spelling';
 import type { Settings } from '../model/settings';
 import type { AnyCheck } from './check';
 
@@ -8,11 +9,11 @@ export function reasonToLeaveOut(check: Declared, settings: Settings): string | 
   const { name, when } = check;
   const { only, skip, named, thorough, replayed } = settings;
   if (replayed) return name === replayed ? undefined : 'the replay is of another check';
-  if (skip.includes(name)) return 'it is named in skip';
-  if (only && !only.includes(name)) return 'it is not named in only';
+  if (skip.includes(name)) return `it is named in ${spellOption('skip')}`;
+  if (only && !only.includes(name)) return `it is not named in ${spellOption('only')}`;
   if (named.includes(name) || isByDefault(check, settings)) return undefined;
-  if (when === 'claim') return 'it is a claim that was not made: name it in also';
-  return thorough ? undefined : 'it runs with thorough: true';
+  if (when === 'claim') return `it runs only with ${spellOption('also', name)}`;
+  return thorough ? undefined : `it runs with ${spellOption('thorough', true)}`;
 }
 
 export function isByDefault({ when }: Declared, { call }: Settings): boolean {

@@ -3,6 +3,7 @@ import { range } from '../inputs/cuts';
 import type { Edit } from '../model/edit';
 import { lengthOf } from '../model/plan';
 import { isText } from '../model/show-bytes';
+import { isSameFault } from '../model/symptom';
 import type { Failing } from './check';
 import type { Loop } from './loop';
 import { learnDerived } from './plain-runs';
@@ -35,14 +36,14 @@ export async function shrinkInput(
   // Where the plain run is the fault, any bad input would do, so the words must match too.
   const isLike = (other: Failing<Subject>): boolean =>
     other.finding.kind === finding.kind &&
-    (!!subject.facts.plain || other.finding.problem === finding.problem);
+    (!!subject.facts.plain || isSameFault(other.finding, finding));
   let pieces: Piece[] = [[0, length]];
 
   const keepOnly = async (kept: Piece[]): Promise<boolean> => {
     if (kept.length === 0) return false;
     const shorter = editedSample(sample, dropsAround(kept, length));
     const unknown = subject.withSample(shorter);
-    loop.workFor({ check, subject: unknown, plan: unknown.plainPlan }, { isTrial: true });
+    loop.countRunsUnder({ check, subject: unknown, plan: unknown.plainPlan }, { isTrial: true });
     const next = await learnDerived(subject, shorter);
     if (subject.facts.plain && !next.facts.plain) return false;
     const step = { check, subject: next, plan: { ...plan, sizes: sizesOf(kept, plan.sizes) } };

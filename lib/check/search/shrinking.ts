@@ -1,6 +1,6 @@
 import { stopwatch } from '#platform/gauges';
-import type { Failing } from './check';
-import type { Loop, Step } from './loop';
+import type { Attempt, Failing } from './check';
+import type { Loop } from './loop';
 import type { Subject } from './subject';
 
 const UNITS = 20_000;
@@ -35,7 +35,7 @@ export class Shrinking {
 
   /** Takes the case as the best if it fails, and `isLike` finds it to be the same fault. */
   async tryOut(
-    step: Step<Subject>,
+    step: Attempt<Subject>,
     isLike: (failing: Failing<Subject>) => boolean = () => true,
   ): Promise<boolean> {
     this.#tries++;

@@ -55,13 +55,13 @@ export class StageSearch {
   async replay(unknown: Subject, name: string, plan: Plan, from?: readonly Edit[]): Promise<void> {
     const { loop } = this;
     const check = this.#others.find((other) => other.name === name) ?? this.#first;
-    loop.workFor({ check: this.#first, subject: unknown, plan: unknown.plainPlan });
+    loop.countRunsUnder({ check: this.#first, subject: unknown, plan: unknown.plainPlan });
     const root = await learn(unknown);
     const sample = from && editedSample(root.sample, from, root.settings.grow);
     const subject = sample ? await learnDerived(root, sample) : root;
     const canRun = subject.facts.plain || (subject.isRefused && check.takesRefusedInput);
     const reason = whyUnfit(check, subject);
-    if (reason) loop.tallyOf(check).reason = reason;
+    if (reason) loop.tallyOf(check).skip(reason);
     else if (plan.variant === TRIALS.variant) await this.#replayTrials(check, subject);
     else if (canRun || check === this.#first) {
       const finding = await loop.attempt({ check, subject, plan });
@@ -79,7 +79,7 @@ export class StageSearch {
 
   async #establish(unknown: Subject): Promise<Subject> {
     const { loop } = this;
-    loop.workFor({ check: this.#first, subject: unknown, plan: unknown.plainPlan });
+    loop.countRunsUnder({ check: this.#first, subject: unknown, plan: unknown.plainPlan });
     const subject = await learn(unknown);
     this.#subjects.push(subject);
     const failing = await loop.search(this.#first, subject);
@@ -103,7 +103,7 @@ export class StageSearch {
 
   /** For runs that are made to learn something, and whose failure is no finding. */
   #trial<T>(subject: Subject, work: (subject: Subject) => Promise<T>): Promise<T> {
-    this.loop.workFor({ check: this.#first, subject, plan: TRIALS }, { isTrial: true });
+    this.loop.countRunsUnder({ check: this.#first, subject, plan: TRIALS }, { isTrial: true });
     return work(subject);
   }
 
@@ -136,14 +136,14 @@ export class StageSearch {
     const subject = this.#subjects[index];
     const { sample, settings, facts } = subject;
     const tally = loop.tallyOf(check);
-    if (tally.failing || tally.sameAs || sample.leavesOut?.includes(check.name)) return;
+    if (tally.failings.length > 0 || tally.sameAs || sample.leavesOut?.includes(check.name)) return;
     // A derived input gets the default checks, and an excerpt stands in for its input in the thorough ones.
     const isWanted = isByDefault(check, settings) || (check.when === 'thorough' && !sample.focus);
     if (sample.origin && !isWanted) return;
     if (subject.isRefused && !check.takesRefusedInput) return;
     const reason = whyUnfit(check, subject);
-    if (reason) return void (tally.reason ??= reason);
-    if (check.compares && !facts.isRepeatable) return void (tally.reason ??= NOT_REPEATABLE);
+    if (reason) return tally.skip(reason);
+    if (check.compares && !facts.isRepeatable) return tally.skip(NOT_REPEATABLE);
 
     const found = await loop.search(check, subject);
     if (!found || (await this.#isUnrepeatable(check, found, index))) return;
@@ -165,7 +165,10 @@ export class StageSearch {
     const subject = await repeatPlainRun(known, known.isLong ? 1 : RECHECKS);
     if (subject.facts.isRepeatable) return false;
     this.#subjects[index] = subject;
-    Object.assign(this.loop.tallyOf(check), { hasPassedRun: false, reason: NOT_REPEATABLE });
+    Object.assign(this.loop.tallyOf(check), {
+      hasPassedRun: false,
+      reason: { text: NOT_REPEATABLE },
+    });
     this.#blameFirst(subject);
     return true;
   }

@@ -3,7 +3,7 @@ import { type Choices, seededChoices } from '../../random/choices';
 import { aimedCuts, range, tidy, whole } from '../inputs/cuts';
 import { applyEdits, editValues } from '../inputs/edits';
 import type { Comparison } from '../model/comparison';
-import type { Finding } from '../model/finding';
+import type { Finding, Standard } from '../model/finding';
 import { type Content, type Output, sizeOf } from '../model/output';
 import { hasOnlyCuts, lengthOf, type Plan } from '../model/plan';
 import { lengthOfSample, type Sample } from '../model/sample';
@@ -191,14 +191,13 @@ export class Subject {
   /** How an outcome falls short of the plain run's. */
   judge({ output, trouble }: Outcome): Finding | undefined {
     const { plain, fault } = this.facts;
-    if (plain) return trouble ?? this.compare(plain, output, `that of ${this.#plainName}`);
+    if (plain) return trouble ?? this.compare(plain, output, this.#plainName);
     if (trouble) return trouble.kind === 'error' ? undefined : trouble;
-    const problem = `these chunks are taken, but with the same input in one chunk, ${fault?.problem}`;
-    return { kind: 'conduct', problem };
+    return { kind: 'conduct', code: 'not-refused', refusal: fault as Finding };
   }
 
   /** `name` completes "the output differs from". */
-  compare(due: Output, output: Output, name: string): Finding | undefined {
+  compare(due: Output, output: Output, name: Standard): Finding | undefined {
     return this.facts.comparison?.between(due, output, name);
   }
 
@@ -212,10 +211,8 @@ export class Subject {
     return isUnprobed || length <= 2 || (length === this.length && length <= SHORT_INPUT);
   }
 
-  get #plainName(): string {
-    return this.sample.values || this.settings.call === 'source'
-      ? 'the plain run'
-      : 'the input in one chunk';
+  get #plainName(): Standard {
+    return this.sample.values || this.settings.call === 'source' ? 'plain-run' : 'one-chunk';
   }
 }
 

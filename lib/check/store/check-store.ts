@@ -68,7 +68,7 @@ export async function checkStoreWithin(
   } finally {
     await session.leave();
   }
-  for (const note of session.leftovers.values()) loop.tallyOf(baseline).notes.add(note);
+  for (const note of session.leftovers.values()) loop.tallyOf(baseline).note(note);
   return conclude(loop, settings, {
     checks: STORE_CHECKS,
     alwaysListed: STORE_CHECKS,

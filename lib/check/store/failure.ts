@@ -1,7 +1,7 @@
 // Words a failure of a store.
 import { formatNumber } from '../../options/show';
-import type { Failing } from '../search/check';
-import type { Step } from '../search/loop';
+import { wordsFor } from '../report/wording';
+import type { Attempt, Failing } from '../search/check';
 import type { StoreSubject } from './subject';
 import type { CheckFailure } from '../report/error';
 import { layOut } from '../report/layout';
@@ -9,7 +9,7 @@ import type { CheckName } from '../report/names';
 import { formatReplay } from '../report/replay';
 import { storeSnippetOf } from './snippet';
 
-export function storeReplayOf({ check, subject, plan }: Step<StoreSubject>): string {
+export function storeReplayOf({ check, subject, plan }: Attempt<StoreSubject>): string {
   return formatReplay({ check: check.name, plan, seed: subject.settings.seed });
 }
 
@@ -23,7 +23,7 @@ export function toStoreFailure(failing: Failing<StoreSubject>, hasFactory: boole
   return {
     check: check.name as CheckName,
     message: layOut(
-      finding,
+      wordsFor(finding),
       [
         [label, sizes],
         ['run', run],

@@ -1,5 +1,6 @@
 // Snippets for the checks of a store that vary how an object is read, and for `memory`.
 import { block, LIVE_BYTES, numbersIn, Unwritable } from '../lines/module';
+import { wordsFor } from '../report/wording';
 import type { StoreWriter } from './lines-helpers';
 
 const putOf = (size: number): string[] => [
@@ -8,7 +9,7 @@ const putOf = (size: number): string[] => [
 ];
 
 export const inRanges: StoreWriter = ({ plan: { sizes, variant }, finding }) => {
-  const [start, end] = numbersIn(finding.problem, /the range from ([\d,]+) to ([\d,]+)/);
+  const [start, end] = numbersIn(wordsFor(finding).problem, /the range from ([\d,]+) to ([\d,]+)/);
   const getting = `get(key, { start: ${start}, end: ${end} })`;
   return [
     putOf(sizes[0]),
@@ -45,7 +46,7 @@ export const withASlowReader: StoreWriter = ({ plan: { sizes, reader, variant } 
 export const inMemory: StoreWriter = ({ plan: { sizes }, finding }) => {
   if (finding.kind !== 'conduct') throw new Unwritable();
   const [size] = sizes;
-  const isOfGet = finding.problem.includes('reader of a get');
+  const isOfGet = wordsFor(finding).problem.includes('reader of a get');
   return [
     LIVE_BYTES,
     `const data = randomBytes(${size});`,

@@ -1,11 +1,13 @@
 // Snippets for the checks of a store that vary how an object is put.
 import type { Plan } from '../model/plan';
+import { wordsFor } from '../report/wording';
 import type { StoreSubject } from './subject';
 import { block, type Code } from '../lines/module';
 import { assertStored, idleFor, type StoreWriter } from './lines-helpers';
 
 /** Each size is put under the one key, and read back. */
-export const inTurn: StoreWriter = ({ subject, plan: { sizes }, finding: { problem } }) => {
+export const inTurn: StoreWriter = ({ subject, plan: { sizes }, finding }) => {
+  const { problem } = wordsFor(finding);
   const endsLate = problem.includes('has gone idle');
   const late = block('async function* endingLate()', [
     'yield* cut(data, 65536);',
@@ -57,7 +59,7 @@ const ERROR = "new Error('the source failed')";
 export const withItsBodyUpset: StoreWriter = ({ check, subject, plan, finding }) => [
   breakOff(subject, plan, check.name === 'source-error' ? ERROR : ''),
   'await assert.rejects(putting);',
-  finding.problem.startsWith('in a retry') && [
+  wordsFor(finding).problem.startsWith('in a retry') && [
     `await ${idleFor(subject)};`,
     'await put(key, data);',
     assertStored(),

@@ -77,6 +77,13 @@ export class StoreRun extends Run {
     return [this.#steps, ...[...this.#tasks].map((task) => task.moved?.())].join();
   }
 
+  protected hangFinding(ms: number): Finding {
+    return {
+      kind: 'stuck',
+      problem: `it hangs (no progress for ${formatNumber(ms)} ms): ${this.describeStall()}`,
+    };
+  }
+
   protected describeStall(): string {
     return [...this.#tasks].map((task) => task.describe()).join('; ');
   }

@@ -42,14 +42,14 @@ export class StoreSearch {
   async run(makeStore: MakeStore, replayed?: Plan): Promise<void> {
     const { loop, subject } = this;
     const first = { check: this.#first, subject, plan: this.#first.plans(subject)[0] };
-    loop.workFor(first);
+    loop.countRunsUnder(first);
     const finding = await subject.session.open(makeStore);
     if (finding) return loop.fail({ ...first, finding });
 
     for (const check of inRunningOrder(this.checks)) {
       const isChosen = !reasonToLeaveOut(check, subject.settings);
       const unfit = this.scope.unfit?.[check.name];
-      if (unfit) loop.tallyOf(check).reason = unfit;
+      if (unfit) loop.tallyOf(check).skip(unfit);
       else if (replayed && isChosen) await this.#tryPlans(check, [replayed]);
       else if (check === this.#first) await this.#tryPlans(check, [first.plan]);
       else if (isChosen) await this.#tryPlans(check, this.#shareOf(check));
@@ -60,7 +60,7 @@ export class StoreSearch {
   #shareOf(check: StoreCheck): Plan[] {
     const { index, count } = this.scope.shard ?? { index: 1, count: 1 };
     const plans = check.plans(this.subject).filter(() => this.#dealt++ % count === index - 1);
-    if (plans.length === 0) this.loop.tallyOf(check).reason = IN_OTHER_SHARDS;
+    if (plans.length === 0) this.loop.tallyOf(check).skip(IN_OTHER_SHARDS);
     return plans;
   }
 
@@ -73,8 +73,8 @@ export class StoreSearch {
     for (const plan of plans) {
       const obstacle = await this.#obstacleTo(check, plan);
       if (obstacle) {
-        tally.reason ??= obstacle;
-        if (passed) tally.notes.add(`runs were left out, since ${obstacle}`);
+        tally.skip(obstacle);
+        if (passed) tally.note(`runs were left out, since ${obstacle}`);
         continue;
       }
       const start = now();
@@ -111,7 +111,7 @@ export class StoreSearch {
     const known = this.#controls.get(size);
     if (known !== undefined) return known;
     const plan = { sizes: [size], variant: 'control' };
-    loop.workFor({ check: this.#first, subject, plan }, { isTrial: true });
+    loop.countRunsUnder({ check: this.#first, subject, plan }, { isTrial: true });
     const works = !isFinding(await this.#first.attempt(plan, subject));
     this.#controls.set(size, works);
     return works;

@@ -5,6 +5,7 @@ import { hasMethod } from '../../options/validate';
 import { quietly } from '../../ports/port';
 import type { Store } from '../../ports/store';
 import { errorFinding, type Finding, isFinding, prefixed, type Verdict } from '../model/finding';
+import { wordsFor } from '../report/wording';
 import { Session } from '../running/session';
 import { StoreLedger } from './ledger';
 import { StorePace } from './pace';
@@ -79,7 +80,8 @@ export class StoreSession extends Session {
     await this.#delete(ledger.takeKeys({ evenIfBusy: true }));
     if (hasMethod(store, 'close')) {
       const trouble = await this.#chore('close', () => store?.close?.());
-      if (trouble) this.leftovers.set('close', `the store may be open still: ${trouble.problem}`);
+      if (trouble)
+        this.leftovers.set('close', `the store may be open still: ${wordsFor(trouble).problem}`);
     }
     this.#chores.close();
     this.close();
@@ -98,7 +100,7 @@ export class StoreSession extends Session {
       const trouble = await this.#chore('delete', () => store?.delete?.(key));
       // Each further hang would cost the whole timeout.
       this.#canDelete = trouble?.kind !== 'stuck';
-      if (trouble && (isStored || !this.#canDelete)) note(trouble.problem);
+      if (trouble && (isStored || !this.#canDelete)) note(wordsFor(trouble).problem);
     }
   }
 

@@ -1,5 +1,6 @@
 // A few lines that show the failure of a store with the platform's streams alone.
 import { lengthOf } from '../model/plan';
+import { wordsFor } from '../report/wording';
 import type { Failing } from '../search/check';
 import type { StoreSubject } from './subject';
 import { block, linesOf, moduleFor, SETTLE } from '../lines/module';
@@ -30,7 +31,7 @@ export function storeSnippetOf(failing: Failing<StoreSubject>): string | undefin
   const { check, plan, finding } = failing;
   const write = WRITERS[check.name];
   if (!write || !VARIANTS.includes(plan.variant) || lengthOf(plan) > MAX_BYTES) return undefined;
-  if (/makeStore/.test(finding.problem)) return undefined;
+  if (/makeStore/.test(wordsFor(finding).problem)) return undefined;
   return moduleFor(finding, () => {
     const steps = linesOf([write(failing), finding.kind === 'escape' && SETTLE]);
     const hasKeys = write === abreast;

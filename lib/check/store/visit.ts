@@ -7,7 +7,8 @@ import { hasMethod } from '../../options/validate';
 import type { ByteRange, Store } from '../../ports/store';
 import { isPending, RECIPE } from '../../sources/recipe';
 import { errorFinding, type Finding } from '../model/finding';
-import { mismatchFinding } from '../model/mismatch-finding';
+import { describeMismatch } from '../report/difference';
+import { wordsFor } from '../report/wording';
 import { type Feeding, StoreBody, type StoredObject } from './body';
 import type { StoreLedger } from './ledger';
 import type { StorePace } from './pace';
@@ -138,12 +139,14 @@ export class StoreVisit {
   }
 
   #wrongBytes(who: string, object: StoredObject, error: StreamMismatchError): Finding {
-    const finding = mismatchFinding(`${who} under ${quote(object.key)} is wrong`, error);
+    const [headline, detail] = describeMismatch(error);
+    const problem = `${who} under ${quote(object.key)} is wrong: ${headline}`;
+    const finding: Finding = { kind: 'difference', problem, detail, cause: error };
     const origin = this.premises.ledger.originOf(error);
     if (!origin || origin.seed === object.seed) return finding;
     const whose = origin.key === object.key ? 'another put to the same key' : 'another key';
     const line = `the bytes are those of ${whose}, ${quote(origin.key)}`;
-    return { ...finding, detail: `${line}\n${finding.detail}` };
+    return { ...finding, detail: `${line}\n${wordsFor(finding).detail}` };
   }
 }
 

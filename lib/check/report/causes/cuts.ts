@@ -64,10 +64,11 @@ const inCrlf: CutRule = (cut) => {
   const { text, at, sides } = cut;
   if (!text.startsWith('\r\n', at - 1)) return false;
   const bare = (side: unknown): string => textOf(side).replace(/[\r\n]/g, '');
-  const isInLineEnds = !!sides && bare(sides.due) !== '' && bare(sides.due) === bare(sides.actual);
+  const isInLineEnds =
+    !!sides && bare(sides.expected) !== '' && bare(sides.expected) === bare(sides.actual);
   const isShown =
     isInLineEnds &&
-    (sides.due.length !== sides.actual.length ||
+    (sides.expected.length !== sides.actual.length ||
       agreeAfter(sides, (part) => part.replace(/[\r\n]/g, '')));
   return (
     (isShown || passedAt(cut, at - 1)) &&
@@ -83,21 +84,21 @@ const GROUPS = [
 
 const inGroup: CutRule = ({ text, at, subject, sides }) => {
   const digitsOf = (all: string): string => all.replace(/[\r\n]/g, '');
-  const due = textOf(subject.facts.plain?.chunks);
+  const expected = textOf(subject.facts.plain?.chunks);
   const isPaddedMidway = /=\s*[\w+/-]/.test(textOf(sides?.actual));
   const advise = (group: string): string =>
     `the cut lies inside ${group}, and each chunk is converted by itself. Carry the incomplete group over to the next chunk`;
   for (const { encoding, alphabet, ...width } of GROUPS) {
     const standsFor = (digits: string, bytes: string): boolean =>
       alphabet.test(digits) && Buffer.from(digits, encoding).toString('latin1') === bytes;
-    const meanings = [due, textOf(subject.sample.input)];
+    const meanings = [expected, textOf(subject.sample.input)];
     const isDecoded = meanings.some((bytes) => standsFor(digitsOf(text), bytes));
     if (isDecoded && digitsOf(text.slice(0, at)).length % width.text !== 0)
       return advise(`a group of ${width.text} ${encoding} digits`);
-    if (at % width.bytes !== 0 && standsFor(digitsOf(due), text) && isPaddedMidway)
+    if (at % width.bytes !== 0 && standsFor(digitsOf(expected), text) && isPaddedMidway)
       return advise(`a group of ${width.bytes} bytes, which ${encoding} encodes together`);
   }
-  const isUtf16 = at % 2 === 1 && textOf(bytesOf(text).toString('utf16le')) === due;
+  const isUtf16 = at % 2 === 1 && textOf(bytesOf(text).toString('utf16le')) === expected;
   return isUtf16 && advise('a UTF-16 unit of 2 bytes');
 };
 
@@ -106,8 +107,8 @@ const inEscape: CutRule = (cut) => {
   if (!found) return false;
   const { token, start } = found;
   // One that comes out as it went in is no escape to this code.
-  const due = textOf(cut.subject.facts.plain?.chunks);
-  if (countIn(due, token) >= countIn(cut.text, token)) return false;
+  const expected = textOf(cut.subject.facts.plain?.chunks);
+  if (countIn(expected, token) >= countIn(cut.text, token)) return false;
   return (
     (hasExtra(cut.sides, token) || passedAt(cut, start)) &&
     `the cut lies inside the escape ${shown(token)}. ${HOLD_BACK}`
@@ -117,11 +118,11 @@ const inEscape: CutRule = (cut) => {
 /** Text that the plain run takes out or replaces, and that comes through once it is cut. */
 const inLeakedText: CutRule = ({ text, at, sides }) => {
   if (!sides || !isText(bytesOf(text))) return false;
-  const [due, actual] = [textOf(sides.due), textOf(sides.actual)];
+  const [expected, actual] = [textOf(sides.expected), textOf(sides.actual)];
   let [head, tail] = [0, 0];
-  const shorter = Math.min(due.length, actual.length);
-  while (head < shorter && due[head] === actual[head]) head++;
-  while (head + tail < shorter && due.at(-1 - tail) === actual.at(-1 - tail)) tail++;
+  const shorter = Math.min(expected.length, actual.length);
+  while (head < shorter && expected[head] === actual[head]) head++;
+  while (head + tail < shorter && expected.at(-1 - tail) === actual.at(-1 - tail)) tail++;
   const token = actual.slice(head, actual.length - tail);
   if (token.length < 2 || token.length > LONGEST_TOKEN) return false;
   const start = text.indexOf(token, at - token.length + 1);

@@ -13,7 +13,7 @@ const DEPTH = 8;
 const MAX_LENGTH = { bytes: 4 * 2 ** 20, values: 100_000 };
 
 export interface Sides {
-  readonly due: Content;
+  readonly expected: Content;
   readonly actual: Content;
 }
 
@@ -32,12 +32,14 @@ export type Rule = (evidence: Evidence) => string | false | undefined;
 export type Style = 'node' | 'web' | 'generator' | 'function' | 'parser' | 'sink' | 'program';
 
 export function evidenceOf(failing: Failing<Subject>, chunks: readonly Buffer[]): Evidence {
-  const { kind, cause, sides } = failing.finding;
+  const { finding } = failing;
+  const { kind, cause } = finding;
+  const sides = finding.code === 'difference' ? finding.sides : undefined;
   const { name, code, message, stderr } = Object(cause) as Record<string, unknown>;
   const words = [name, code, message, stderr].filter((word) => typeof word === 'string');
-  const [due, actual] = [sides?.due, sides?.actual];
+  const [expected, actual] = [sides?.expected, sides?.actual];
   const fit = (isKind: (side: unknown) => boolean, most: number): boolean =>
-    [due, actual].every((side) => isKind(side) && (side as Content).length <= most);
+    [expected, actual].every((side) => isKind(side) && (side as Content).length <= most);
   const areAlike =
     fit((side) => Buffer.isBuffer(side), MAX_LENGTH.bytes) || fit(Array.isArray, MAX_LENGTH.values);
   return {
@@ -82,7 +84,7 @@ export function textOf(value: unknown, depth = 0): string {
 }
 
 /** Whether the sides are equal once each text in them, as `textOf` gives it, has been changed. */
-export function agreeAfter({ due, actual }: Sides, change: (text: string) => string): boolean {
+export function agreeAfter({ expected, actual }: Sides, change: (text: string) => string): boolean {
   const changed = (value: unknown, depth: number): unknown => {
     if (toBuffer(value)) return `${typeof value} ${change(textOf(value))}`;
     if (depth > DEPTH) return value;
@@ -94,19 +96,19 @@ export function agreeAfter({ due, actual }: Sides, change: (text: string) => str
       fields.map(([key, field]) => [change(textOf(key)), changed(field, depth + 1)]),
     ];
   };
-  return areEqual([changed(due, 0)], [changed(actual, 0)]);
+  return areEqual([changed(expected, 0)], [changed(actual, 0)]);
 }
 
 export function areEqual(one: Content, other: Content): boolean {
   if (Buffer.isBuffer(one) && Buffer.isBuffer(other)) return one.equals(other);
-  return one.length === other.length && !findDifference(one, other, '');
+  return one.length === other.length && !findDifference(one, other, 'input');
 }
 
 /** Whether the output is right as far as it goes, and stops too soon. */
 export function lacksTail(sides: Sides | undefined): boolean {
   if (!sides) return false;
-  const { due, actual } = sides;
-  return actual.length < due.length && areEqual(due.slice(0, actual.length), actual);
+  const { expected, actual } = sides;
+  return actual.length < expected.length && areEqual(expected.slice(0, actual.length), actual);
 }
 
 export function countIn(text: string, part: string): number {
@@ -117,5 +119,5 @@ export const REPLACEMENT = '\xef\xbf\xbd';
 
 /** Whether the output holds `part` more often than it should. */
 export function hasExtra(sides: Sides | undefined, part: string): boolean {
-  return !!sides && countIn(textOf(sides.actual), part) > countIn(textOf(sides.due), part);
+  return !!sides && countIn(textOf(sides.actual), part) > countIn(textOf(sides.expected), part);
 }

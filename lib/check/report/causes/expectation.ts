@@ -25,7 +25,7 @@ function endingsOf(text: string): string {
 
 const onlyInTextForm: Rule = ({ sides, subject }) => {
   if (!sides || !agreeAfter(sides, (text) => withLineFeeds(withoutBom(text)))) return false;
-  const [due, actual] = [textOf(sides.due), textOf(sides.actual)];
+  const [expected, actual] = [textOf(sides.expected), textOf(sides.actual)];
   const isRoundTrip = subject.settings.call === 'round-trip';
   const name = isRoundTrip ? 'the input' : 'expected';
   const [inBom, inEndings] = [withLineFeeds, withoutBom].map((form) => !agreeAfter(sides, form));
@@ -33,14 +33,14 @@ const onlyInTextForm: Rule = ({ sides, subject }) => {
   const what = [inBom && 'a BOM', inEndings && 'the line endings'].filter(Boolean).join(' and ');
   const how = [
     inBom && (hasBom ? `${name} has a BOM, the output none` : `the output has a BOM, ${name} none`),
-    inEndings && `${name} has ${endingsOf(due)}, the output ${endingsOf(actual)}`,
+    inEndings && `${name} has ${endingsOf(expected)}, the output ${endingsOf(actual)}`,
   ];
   const cause = `only ${what} ${inEndings ? 'differ' : 'differs'}: ${how.filter(Boolean).join('; ')}`;
   return isRoundTrip ? cause : `${cause}. ${SAVED_SO}`;
 };
 
 const lineEndLeft: Rule = ({ sides }) => {
-  const isInValues = sides && !Buffer.isBuffer(sides.due) && hasExtra(sides, '\r');
+  const isInValues = sides && !Buffer.isBuffer(sides.expected) && hasExtra(sides, '\r');
   return (
     isInValues &&
     agreeAfter(sides, (text) => text.replace(/\r$/, '')) &&
@@ -49,19 +49,19 @@ const lineEndLeft: Rule = ({ sides }) => {
 };
 
 const onlyInLastLineEnd: Rule = ({ sides, subject }) => {
-  if (!sides || !Buffer.isBuffer(sides.due) || !isText(sides.due)) return false;
+  if (!sides || !Buffer.isBuffer(sides.expected) || !isText(sides.expected)) return false;
   const trimmed = (text: string): string => withLineFeeds(withoutBom(text)).replace(/\n$/, '');
   if (!agreeAfter(sides, trimmed)) return false;
-  const isLacking = /[\r\n]$/.test(textOf(sides.due));
+  const isLacking = /[\r\n]$/.test(textOf(sides.expected));
   const cause = `only the last line ending differs: the output has ${isLacking ? 'none' : 'one too many'}`;
   return subject.settings.call === 'round-trip' ? cause : `${cause}. ${SAVED_SO}`;
 };
 
 const binaryDecoded: Rule = ({ sides }) =>
   sides &&
-  Buffer.isBuffer(sides.due) &&
+  Buffer.isBuffer(sides.expected) &&
   hasExtra(sides, REPLACEMENT) &&
-  Buffer.from(sides.due.toString()).equals(sides.actual as Buffer) &&
+  Buffer.from(sides.expected.toString()).equals(sides.actual as Buffer) &&
   'binary data was decoded as UTF-8, which turns bad bytes into U+FFFD';
 
 const tailMissing: Rule = (evidence) => {

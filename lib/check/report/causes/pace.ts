@@ -1,26 +1,27 @@
 // What the pace of the writer or the reader, an empty chunk or a hang shows.
 import { Buffer } from '#stream';
 import { brief } from '../../../mismatch/value-difference';
+import { wordsFor } from '../wording';
 import { areEqual, type Evidence, lacksTail, type Rule, type Sides, withCure } from './evidence';
 
 const SKIP_EMPTY = 'Pass over a chunk whose length is 0';
 
 function isReordered(sides: Sides | undefined): boolean {
-  if (!sides || sides.due.length !== sides.actual.length) return false;
-  const [due, actual] = [sides.due, sides.actual].map((side) =>
+  if (!sides || sides.expected.length !== sides.actual.length) return false;
+  const [expected, actual] = [sides.expected, sides.actual].map((side) =>
     Buffer.isBuffer(side) ? Buffer.from(side).sort() : side.map((value) => brief(value)),
   );
-  if (Buffer.isBuffer(due)) return areEqual(due, actual);
+  if (Buffer.isBuffer(expected)) return areEqual(expected, actual);
   // Values that look alike in brief may differ further in.
-  return !areEqual(due, actual) && areEqual(due.sort(), actual.sort());
+  return !areEqual(expected, actual) && areEqual(expected.sort(), actual.sort());
 }
 
 /** Whether all that came is right and in order, and some is missing. */
 function hasGaps(sides: Sides | undefined): boolean {
-  if (!sides || sides.actual.length >= sides.due.length) return false;
-  const { due, actual } = sides;
+  if (!sides || sides.actual.length >= sides.expected.length) return false;
+  const { expected, actual } = sides;
   let found = 0;
-  for (const item of due) {
+  for (const item of expected) {
     if (found === actual.length) break;
     const next = actual[found];
     if (item === next || (typeof item === 'object' && areEqual([item], [next]))) found++;
@@ -30,14 +31,17 @@ function hasGaps(sides: Sides | undefined): boolean {
 
 function lacksHead(sides: Sides | undefined): boolean {
   if (!sides) return false;
-  const { due, actual } = sides;
+  const { expected, actual } = sides;
   // Repeated input may lack its tail, and look the same.
   if (actual.length > 0 && lacksTail(sides)) return false;
-  return actual.length < due.length && areEqual(due.slice(due.length - actual.length), actual);
+  return (
+    actual.length < expected.length &&
+    areEqual(expected.slice(expected.length - actual.length), actual)
+  );
 }
 
 function isHang({ finding }: Evidence): boolean {
-  return finding.kind === 'stuck' && finding.problem.includes('it hangs');
+  return finding.kind === 'stuck' && wordsFor(finding).problem.includes('it hangs');
 }
 
 const outOfOrder: Rule = (evidence) =>
@@ -124,7 +128,8 @@ const hangs: Rule = (evidence) => {
       web: 'let transform() settle, also for a chunk that completes no record',
     });
   }
-  const isUnended = check.when === 'first' && /and end\(\), .* never ended/.test(finding.problem);
+  const isUnended =
+    check.when === 'first' && /and end\(\), .* never ended/.test(wordsFor(finding).problem);
   if (!isUnended || subject.facts.stages.length > 1) return false;
   return withCure(evidence, 'it has had all its input, and is still waiting', {
     node: 'see that transform() and flush() call back, and that a Duplex pushes null',

@@ -7,18 +7,19 @@ import { areEqual, type Rule, textOf } from './evidence';
 const MAX_TEXT_FIELDS = 16;
 
 export const cameInPieces: Rule = ({ sides, subject, check, chunks }) => {
-  if (!sides || Buffer.isBuffer(sides.due) || Buffer.isBuffer(sides.actual)) return false;
-  const { due, actual } = sides;
+  if (!sides || Buffer.isBuffer(sides.expected) || Buffer.isBuffer(sides.actual)) return false;
+  const { expected, actual } = sides;
   const filled = (values: readonly unknown[]): unknown[] =>
     values.filter((value) => textOf(value) !== '');
   // An empty line more, at a cut between CR and LF, has a plainer cause.
   const isInCrlf = chunks.some((chunk, at) => chunk.at(-1) === 13 && chunks[at + 1]?.[0] === 10);
-  if (isInCrlf && areEqual(filled(due), filled(actual))) return false;
+  if (isInCrlf && areEqual(filled(expected), filled(actual))) return false;
 
-  const isBare = [due, actual].every((values) => values.every(isJoinable));
-  const isJoinedBy = (key?: string): boolean => areEqual(joined(due, key), joined(actual, key));
+  const isBare = [expected, actual].every((values) => values.every(isJoinable));
+  const isJoinedBy = (key?: string): boolean =>
+    areEqual(joined(expected, key), joined(actual, key));
   const isSame = isBare
-    ? join(due).equals(join(actual))
+    ? join(expected).equals(join(actual))
     : [undefined, ...textFields(actual)].some(isJoinedBy);
   if (!isSame) return false;
 

@@ -106,7 +106,11 @@ export const withALinkCut: Writer = ({ subject, plan }) => {
 /** A run that must end well and, where that is known, give what is due. */
 export const onItsOwn: Writer = ({ subject, plan, finding }) => {
   const { facts, settings, sample } = subject;
-  const due = facts.isRepeatable ? (finding.sides?.due as Content | undefined) : undefined;
+  const due = facts.isRepeatable
+    ? finding.code === 'difference'
+      ? finding.sides.expected
+      : undefined
+    : undefined;
   const form = formOf(subject, plan, due);
   const call = `await ${runCall(chunksCode(subject, plan.sizes))}`;
   const start = [declareRun(subject, plan, form), declareData(subject, plan)];

@@ -1,6 +1,7 @@
 // Snippets for `backpressure`.
 import type { Output } from '../../model/output';
 import type { Subject } from '../../search/subject';
+import { wordsFor } from '../wording';
 import type { Writer } from './comparing';
 import { declareData } from './data';
 import { block, type Code, Unwritable } from '../../lines/module';
@@ -19,7 +20,7 @@ export const underAFlood: Writer = (failing) => {
   const { values } = subject.sample;
   const index = blamedStage(failing) ?? 0;
   const { shape, make } = subject.facts.stages[index];
-  const took = index === 0 && TOOK.exec(finding.problem)?.[1];
+  const took = index === 0 && TOOK.exec(wordsFor(finding).problem)?.[1];
   const limit = took ? Number(took.replaceAll(',', '')) : FLOOD[values ? 'values' : 'bytes'];
   const size = Math.ceil(limit / CHUNKS / subject.length) * subject.length;
   const supply = values

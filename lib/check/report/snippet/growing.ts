@@ -6,6 +6,7 @@ import { isWord, MARKER, timesOf, withTimes } from '../../inputs/spans';
 import { lengthOf } from '../../model/plan';
 import { commonLength, type Transcript } from '../../model/transcript';
 import type { Subject } from '../../search/subject';
+import { wordsFor } from '../wording';
 import { againstControl, runCall, type Writer } from './comparing';
 import { chunksCode, declareData } from './data';
 import { spelledForm } from './forms';
@@ -18,14 +19,19 @@ const MIB = 2 ** 20;
 
 export const onALongInput: Writer = ({ subject, plan, finding }) => {
   const form = spelledForm(subject, plan);
-  if (finding.problem.endsWith('input in one chunk'))
+  if ('against' in finding && finding.against === 'one-chunk')
     return againstControl(subject, plan, undefined, form);
   const call = `await ${runCall(chunksCode(subject, plan.sizes))}`;
   const start = [declareRun(subject, plan, form), declareData(subject, plan)];
   if (finding.kind !== 'difference') return [start, `${call};`];
 
   // The whole output that is due is too long to print, so a part that was wrong stands for it.
-  const { due, actual } = finding.sides ?? {};
+  const { expected: due, actual } =
+    finding.code === 'difference'
+      ? finding.sides
+      : finding.code === 'value-difference'
+        ? finding.transcripts
+        : {};
   if (Buffer.isBuffer(due) && Buffer.isBuffer(actual)) {
     const at = commonLength(due.toString('latin1'), actual.toString('latin1'));
     const part = `Buffer.from(${call}).subarray(${at}, ${at + SHOWN_BYTES})`;
@@ -36,7 +42,10 @@ export const onALongInput: Writer = ({ subject, plan, finding }) => {
   }
   const [came, count] = due
     ? [actual, due].map((side) => (side as Transcript).count)
-    : numbersIn(finding.problem, /^([\d,]+) values? came out, where shorter inputs lead to (\d+)/);
+    : numbersIn(
+        wordsFor(finding).problem,
+        /^([\d,]+) values? came out, where shorter inputs lead to (\d+)/,
+      );
   if (came !== count) return [start, `assert.equal((${call}).length, ${count});`];
 
   const { edits = [] } = plan;
@@ -57,7 +66,7 @@ export const leftOpen: Writer = ({ subject, plan, finding }) => {
   if (isStray && lengthOf(plan) < 8 * subject.length) throw new Unwritable();
   const [came] = isStray
     ? [4 * (plain?.content(!!comparison?.isJoined).length ?? 0)]
-    : numbersIn(finding.problem, /held back: ([\d,]+) of/);
+    : numbersIn(wordsFor(finding).problem, /held back: ([\d,]+) of/);
   const take = comparison?.isJoined ? 'amount += Buffer.byteLength(chunk);' : 'amount++;';
   const call = runCall(chunksCode(subject, plan.sizes));
   return [
@@ -80,7 +89,7 @@ function declareCut({ sample }: Subject, size: number): Code {
 export const watchingMemory: Writer = ({ check, subject, plan, finding }) => {
   const { edits = [] } = plan;
   const readings = /by ([\d.]+) MiB after ([\d.,]+).*, ([\d.]+) MiB after ([\d.,]+)/;
-  const [firstLive, first, lastLive, last] = numbersIn(finding.detail ?? '', readings);
+  const [firstLive, first, lastLive, last] = numbersIn(wordsFor(finding).detail ?? '', readings);
   // Less could be compiled code.
   if (lastLive - firstLive < 1) throw new Unwritable();
   const { values } = subject.sample;

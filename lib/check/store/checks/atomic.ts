@@ -1,4 +1,5 @@
 import type { Plan } from '../../model/plan';
+import { wordsFor } from '../../report/wording';
 import { storeCheck } from '../subject';
 import { describeUpset, putUpset } from './source-faults';
 
@@ -25,7 +26,13 @@ export const atomic = storeCheck({
     const failed = await visit.tryGet(old ?? object);
     if (!failed || failed.isRefusal) return undefined;
     const shown = old ? 'neither the old object nor none' : 'an object that was never whole';
-    const { problem } = failed.finding;
-    return { ...failed.finding, problem: `the key shows ${shown}: ${problem}`, advice: IN_PLACE };
+    const { problem, detail } = wordsFor(failed.finding);
+    return {
+      kind: failed.finding.kind,
+      cause: failed.finding.cause,
+      detail,
+      problem: `the key shows ${shown}: ${problem}`,
+      advice: IN_PLACE,
+    };
   },
 });

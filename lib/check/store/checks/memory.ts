@@ -1,7 +1,8 @@
 import { liveBytes } from '#platform/gauges';
 import { now } from '#platform/timers';
 import { formatCount } from '../../../options/show';
-import { describeError, errorFinding, type Finding, noVerdict } from '../../model/finding';
+import { errorFinding, type Finding, noVerdict } from '../../model/finding';
+import { describeError } from '../../report/error-text';
 import type { StoreVisit } from '../visit';
 import { storeCheck } from '../subject';
 

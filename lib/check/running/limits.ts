@@ -1,0 +1,75 @@
+// Every wait and time limit of the checker, in milliseconds, each with its reason.
+
+/** When a run is taken to hang. */
+export const HANG_MS = {
+  /** Under the 5 s after which Vitest and Jest stop a test. */
+  stages: 4000,
+  /** Longer than for a stream, since a network may lose a packet or two. */
+  network: 10_000,
+  /** For code that has never waited for anything, unless the caller gave a timeout. */
+  neverWaits: 500,
+  /** Once the call has seen a hang, and so has its verdict. */
+  again: 100,
+  /** The same for a run in which nothing is left that could wake the code. */
+  idle: 4,
+  /** The most that a call spends on all hangs after its first. */
+  allowance: 600,
+  /** Most runs are over sooner than a timer is set and cancelled, so their watches share one. */
+  watchDelay: 20,
+  /** With no word on how much output to expect, output alone counts as progress for this long. */
+  endlessOutput: 60_000,
+};
+
+/** When a call that has not returned is stopped. Slow synchronous work cannot show progress. */
+export const SPIN_MS = { least: 1000, again: 200 };
+
+/** For what code does after its verdict. */
+export const LATE_MS = {
+  /** A timer of at most this length is waited for, in case it throws. */
+  timer: 1000,
+  /** Between two looks for such timers, and after the last. */
+  grace: 10,
+  /** A sink that saves too late has done so by then. */
+  saving: 50,
+};
+
+/** The pauses of a script. Replay strings stand for these, so they never change. */
+export const PAUSE_MS = {
+  /** The shortest timer. */
+  timer: 1,
+  /** Longer than the short timers of most code. */
+  idle: 15,
+  /** A late reader comes once nothing has happened for this long. */
+  lateReader: 4,
+  /** Lets output arrive and wait before a stream is destroyed. */
+  beforeDestroy: 3,
+  /** A function gets this long to read a chunk, or to answer an event for which it has no listener. */
+  shortWait: 250,
+  /** The longest timer of a stage's own that a script waits for. */
+  ownTimer: 1000,
+};
+
+/** Code that has started no timer and no I/O is at rest after so many turns without progress. */
+export const IDLE_TURNS = 32;
+
+/** For a function whose reader leaves. */
+export const RELEASE_MS = {
+  /** Buffers that take nothing for this long are full. */
+  toFill: 10,
+  /** Time to close a file or a socket first. */
+  forRelease: 1000,
+};
+
+/** Limits on the search, by a clock that leaves out the time of other programs. */
+export const SEARCH_MS = {
+  /** Stops a check whose runs are far slower than the probe foretold. */
+  check: 20_000,
+  /** A smaller case is not worth a longer wait. */
+  shrinking: 5000,
+  /** A control run of a repeated input is given up, since code may be quadratic. */
+  repeatedInput: 500,
+  /** After two such runs in a row, `sizes` tries nothing longer. */
+  slowSize: 400,
+  /** One probe that takes this long says enough. */
+  probe: 300,
+};
