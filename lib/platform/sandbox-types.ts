@@ -1,7 +1,10 @@
 // What a sandbox offers on every platform.
 
-/** What code has waited for, beside the event loop's own turns. */
-export type Wait = 'timer' | 'io';
+/**
+ * What code has waited for, beside the event loop's own turns. What is `shared` was made
+ * outside the sandbox, such as a worker that all instances use.
+ */
+export type Wait = 'timer' | 'io' | 'shared';
 
 /** What may still call back into a sandbox's code. */
 export interface Pending {
@@ -33,6 +36,8 @@ export interface Sandbox {
   run<T>(work: () => T): T;
   /** For the checker's own timers and I/O: what `work` starts is not counted as the code's. */
   aside<T>(work: () => T): T;
+  /** Says that its code has just got on. If something from outside woke it, it waits for `shared`. */
+  noteWake(): void;
   /** Says that its work was cut short, so that timers left running may not hold the process. */
   abandon(): void;
   /** From now on, a file operation calls back late whenever `isLate` says so. */

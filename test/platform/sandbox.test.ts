@@ -1,11 +1,11 @@
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { access, promises, readFile, readFileSync, stat } from 'node:fs';
 import http from 'node:http';
 import http2 from 'node:http2';
 import net from 'node:net';
 import { promisify } from 'node:util';
 import t from 'tap';
-import { openSandboxes } from '../../dist/platform/node/sandbox';
+import { hasPendingTurn, openSandboxes } from '../../dist/platform/node/sandbox';
 import { workplace } from '../support/cli';
 
 const load = (path) => `require(${JSON.stringify(require.resolve(path))})`;
@@ -149,4 +149,32 @@ t.test('an error on a connection belongs to the sandbox that started the server'
       server.close();
     }
   }
+});
+
+t.test('a sandbox tells when its code waits for something shared', async (t) => {
+  const sandboxes = openSandboxes();
+  const waitsOf = async (work) => {
+    const sandbox = sandboxes.create(t.error);
+    await sandbox.run(async () => (await work(sandbox), sandbox.noteWake()));
+    return [...sandbox.waits];
+  };
+  const { port1, port2 } = new MessageChannel();
+  const shared = new EventEmitter();
+  const ticking = setInterval(() => shared.emit('tick'), 1);
+  const ownSleep = (sandbox) => new Promise((done) => sandbox.aside(() => setTimeout(done, 1)));
+
+  t.strictSame(await waitsOf(() => once(shared, 'tick')), ['shared']);
+  t.strictSame(await waitsOf(() => {}), [], 'though it began in a timer');
+  t.strictSame(await waitsOf(() => port1.postMessage(1)), ['shared']);
+  t.strictSame(await waitsOf(() => once(port2, 'message')), ['shared']);
+  t.strictSame(
+    await waitsOf(() => new Promise(setImmediate).then(() => new Promise(queueMicrotask))),
+    [],
+  );
+  t.strictSame(await waitsOf(ownSleep), []);
+  setImmediate(() => {});
+  t.ok(hasPendingTurn());
+  clearInterval(ticking);
+  port1.close();
+  sandboxes.close();
 });

@@ -10,6 +10,7 @@ const ESCAPES = ['error', 'unhandledrejection'];
 const SANDBOX: Sandbox = {
   run: (work) => work(),
   aside: (work) => work(),
+  noteWake() {},
   abandon() {},
   afterNextTimer: () => () => {},
   pending: () => undefined,
@@ -17,6 +18,10 @@ const SANDBOX: Sandbox = {
   openResources: () => undefined,
   closeResources() {},
 };
+
+export function hasPendingTurn(): boolean {
+  return true;
+}
 
 /** A browser does not tell whose error it is, so the newest sandbox gets each one. */
 export function openSandboxes(): Sandboxes {

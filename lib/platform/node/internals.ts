@@ -1,4 +1,5 @@
 // The runtime's private parts. Where one is missing, the answer is the one that blames nobody.
+import { AsyncResource } from 'node:async_hooks';
 import { isNode, realProcess } from './runtime';
 
 /** The method of `process` that the runtime calls with each uncaught error, before any listener. */
@@ -69,6 +70,13 @@ export function wrapperOf(handle: object): object {
 /** Whether a tick is the one in which a new stream's `_construct` is called. */
 export function isStreamConstruction(tick: object): boolean {
   return (tick as { callback?: Callback }).callback?.name === 'constructNT';
+}
+
+/** Undefined for a promise job, a tick or a nested scope, which go on with the task before. */
+export function taskKindOf(resource: object): 'immediate' | 'other' | undefined {
+  if ('then' in resource || resource instanceof AsyncResource) return undefined;
+  if ('_onImmediate' in resource) return 'immediate';
+  return 'callback' in resource && !('oncomplete' in resource) ? undefined : 'other';
 }
 
 export function timerSettings(timer: object): { delay: number; repeats: boolean } {
