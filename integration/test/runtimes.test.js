@@ -1,7 +1,8 @@
 const path = require('node:path');
 const t = require('tap');
+const { engines } = require('../../package.json');
 const { install, mustRun, run } = require('../support/run');
-const { installApart } = require('../support/tools');
+const { installApart, installNode } = require('../support/tools');
 const { workspace } = require('../support/workspace');
 
 const RUNTIMES = {
@@ -13,6 +14,8 @@ const RUNTIMES = {
     summary: '4 passed | 0 failed',
   },
 };
+const CALLS = './runtimes/calls.cjs';
+const ALL_WELL = { status: 0, stdout: /^done\n$/ };
 const WAYS = ['directly', 'timer', 'immediate', 'tick', 'microtask', 'io', 'promise'];
 
 // Deno checks the types of a test, and looks for Node's in the project itself.
@@ -35,8 +38,26 @@ for (const [name, runtime] of Object.entries(RUNTIMES)) {
       "the README's tests, and failing checks",
     );
 
+    t.match(await start(runtime.run, CALLS), ALL_WELL, 'every public call');
+
     const throws = await start(runtime.run, './runtimes/throws.mjs');
     t.equal(throws.stdout, WAYS.map((way) => `${way}: boom\n`).join(''), 'a throw fails the check');
     t.match(throws, { status: 1, output: 'not theirs' }, "another's error ends the process");
   });
 }
+
+t.test('the oldest Node that `engines` allows', async (t) => {
+  const node = path.join(installNode(`${engines.node.replace('>=', '')}.0`), 'node');
+  t.match(await run(node, [CALLS], { cwd }), ALL_WELL);
+});
+
+t.test('a worker thread, and strict flags', async (t) => {
+  const strict = ['--pending-deprecation', '--throw-deprecation'];
+  t.match(await run('node', [...strict, CALLS, 'worker'], { cwd }), { ...ALL_WELL, stderr: /^$/ });
+
+  const known = process.allowedNodeEnvironmentFlags;
+  const permission = known.has('--permission') ? '--permission' : '--experimental-permission';
+  const wanted = ['--allow-child-process', '--allow-net'].filter((flag) => known.has(flag));
+  const flags = [permission, ...wanted, '--allow-fs-read=*', '--allow-fs-write=*'];
+  t.match(await run('node', [...flags, CALLS], { cwd }), ALL_WELL);
+});

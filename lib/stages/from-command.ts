@@ -10,7 +10,10 @@ import { toBuffer } from '../sources/bytes';
 
 /** How long the end of the output waits for the exit code, which may say why it came early. */
 const EXIT_WAIT_MS = 1000;
-const SHOWN = { command: 200, stderrLines: 10 };
+/** Completes "the command ...". */
+export const HELD_OPEN =
+  'exited, but a child process still holds its output open, so the output has no end. Wait for the child, or redirect its output';
+const SHOWN = { command: 200, stderrLines: 20, stderrLine: 300 };
 
 export interface CommandOptions {
   /** The folder to run it in. */
@@ -23,6 +26,7 @@ export interface CommandOptions {
 export interface Supervisor {
   started(running: RunningCommand): void;
   exited(exit: Exit): void;
+  heldOpen(): void;
 }
 
 /**
@@ -111,8 +115,14 @@ function openCommand(program: Program, use: Use): StagePort {
       hasSucceeded = exit.exitCode === 0;
       if (hasSucceeded) return running.isOutputOver ? tellEnd() : undefined;
       void stop();
-      listener.fail(failureOf(program, exit));
+      listener.fail(commandError(program, exit));
     },
+    heldOpen() {
+      supervisor?.heldOpen();
+      const exit = { exitCode: 0, signal: null, stderr: '' };
+      listener.fail(commandError(program, exit, HELD_OPEN));
+    },
+    fail: (error) => listener.fail(error),
   });
   supervisor?.started(running);
 
@@ -139,11 +149,15 @@ function openCommand(program: Program, use: Use): StagePort {
   };
 }
 
-function failureOf({ command }: Program, exit: Exit): Error {
+/** The message ends with the last lines of standard error, where a traceback names its exception. */
+export function commandError({ command }: Program, exit: Exit, words = describeExit(exit)): Error {
   const { exitCode, signal, stderr, cause } = exit;
-  const lines = stderr.split(/\r?\n/).filter((line) => line.trim());
-  const lastWords = lines.slice(-SHOWN.stderrLines).map((line) => `\n  ${printable(line)}`);
-  const message = `The command (${showCommand(command)}) ${describeExit(exit)}${lastWords.join('')}`;
+  const lastWords = stderr
+    .split(/\r?\n/)
+    .filter((line) => line.trim())
+    .slice(-SHOWN.stderrLines)
+    .map((line) => `\n  ${printable(shorten(line.replaceAll('\t', '    '), SHOWN.stderrLine))}`);
+  const message = `The command (${showCommand(command)}) ${words}${lastWords.join('')}`;
   const error = codedError('ERR_COMMAND_FAILED', message, cause ? { cause } : undefined);
   return Object.assign(error, { exitCode, signal, stderr });
 }

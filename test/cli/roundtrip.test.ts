@@ -80,7 +80,8 @@ t.test('no process outlives the run', onLinux, async (t) => {
     'echo $$ >> new; mv new pids',
   ].join('\n');
   for (const [how, last, expected] of [
-    ['a pass', 'cat', { code: 0, stderr: 'holding its output open' }],
+    ['a held output', 'cat', { code: 1, stderr: /command 1 .* holds its output open/ }],
+    ['a pass', 'cat', { code: 0 }],
     ['a mismatch', 'yes', { code: 1 }],
     ['SIGINT', 'sleep 600', { signal: 'SIGINT' }],
     ['SIGTERM', 'sleep 600', { signal: 'SIGTERM' }],
@@ -88,7 +89,8 @@ t.test('no process outlives the run', onLinux, async (t) => {
   ]) {
     const { start, path } = workplace();
     // Input comes only once the run is fully set up.
-    const command = `dd bs=1 count=1 2>/dev/null\n${brood}\n${last}`;
+    const quiet = how === 'a pass' ? '>/dev/null' : '';
+    const command = `dd bs=1 count=1 2>/dev/null\n{ ${brood}\n} ${quiet}\n${last}`;
     const { child, done } = start('roundtrip', '--size=1m', command, 'cat');
     await until(() => existsSync(path('pids')));
     const pids = readFileSync(path('pids'), 'utf8').trim().split('\n');

@@ -1,5 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import t from 'tap';
+import { chosenStore } from '../../dist/cli/stores/choice';
 import { onLinux, until, workplace } from '../support/cli';
 import { memoryStore, storeServer } from '../support/stores';
 
@@ -62,13 +63,26 @@ t.test('a failure has exit code 1, JSON, JUnit and a replay', async (t) => {
   t.match(again, { code: 1, stderr: 'overwrite: over an object of 3,600 bytes' });
 });
 
+t.test('on Windows, a variable that cmd.exe would not expand is refused', async (t) => {
+  const platform = Object.getOwnPropertyDescriptor(process, 'platform');
+  Object.defineProperty(process, 'platform', { value: 'win32' });
+  try {
+    t.throws(() => chosenStore(undefined, { put: 'up %KEY%', get: 'down ${KEY}' }), {
+      message: /--get is run by cmd.exe: write %KEY% in place of \$\{KEY\}/,
+    });
+    t.ok(chosenStore(undefined, { put: 'up %KEY%', get: 'down %KEY% $KEYS' }));
+  } finally {
+    Object.defineProperty(process, 'platform', platform);
+  }
+});
+
 t.test('a command that fails shows its exit code and last words', async (t) => {
   const { run } = withFolder();
   const [put, get] = await Promise.all([
     run('store', ...FILES, '--put', 'echo no room >&2; exit 3'),
     run('store', ...FILES, '--get', 'cat "objects/$KEY"; exit 4'),
   ]);
-  t.match(put, { code: 1, stderr: /baseline: put of .* 3.*no room/ });
+  t.match(put, { code: 1, stderr: /baseline: put of .* 3\n.*no room/ });
   t.match(get, { code: 1, stderr: /baseline: after 10,007 bytes, get of .* 4/ });
 });
 

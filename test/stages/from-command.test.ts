@@ -76,6 +76,22 @@ t.test('a bad end is its error', async (t) => {
   t.match(await play(fromCommand('cat'), [{}]), { code: 'ERR_INVALID_ARG_TYPE' });
 });
 
+t.test('an end is never made up for a child that holds the output', async (t) => {
+  const after = (seconds) =>
+    roundTrip('abc', [fromCommand(`cat; (sleep ${seconds}; printf EXTRA) &`)]);
+  await Promise.all([
+    t.rejects(after(600), { code: 'ERR_COMMAND_FAILED', message: /child process still holds/ }),
+    t.rejects(after(0.2), { code: 'ERR_STREAM_MISMATCH' }),
+  ]);
+});
+
+t.test('a long traceback keeps its lines, and the one that names the exception', async (t) => {
+  const frames = '  File "a.py", line 1, in f\n\tf()\n'.repeat(99);
+  const env = { TRACE: `Traceback:\n${frames}ValueError: ${'x'.repeat(5000)}` };
+  const { message } = await play(fromCommand('printf %s "$TRACE" >&2; exit 1', { env }));
+  t.match(message, /\n {4}File "a.py", line 1, in f\n {6}f\(\)\n {2}ValueError: x+\.\.\.$/);
+});
+
 t.test('bad arguments are refused at once', async (t) => {
   for (const args of [[], [1], [['a', 1]], ['a', { cwd: 1 }], ['a', { env: 'A=1' }]]) {
     t.throws(() => fromCommand(...args), { code: 'ERR_INVALID_ARG_TYPE' });

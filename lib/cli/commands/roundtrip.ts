@@ -8,7 +8,7 @@ import { mismatchOf, reportMismatch, type Verdict, type VerdictOptions } from '.
 import { codeOf, describeError, usageError } from '../failure';
 import { interruptible } from '../io/interrupt';
 import { withResult } from '../io/json';
-import { approve, complain, note } from '../io/output';
+import { approve, complain } from '../io/output';
 import { TOO_LATE, within } from '../io/patience';
 import { withProgress } from '../io/progress';
 import { type CommandFailure, type ShellCommand, withCommands } from '../shell/commands';
@@ -28,8 +28,6 @@ interface Outcome {
   mismatch?: StreamMismatchError;
   stall?: string;
   failures: CommandFailure[];
-  /** The labels of the commands that left a process holding their output. */
-  heldOpen: string[];
 }
 
 export function roundtrip(commands: string[], options: RoundtripOptions): Promise<number> {
@@ -82,16 +80,13 @@ async function run(
   try {
     await Promise.race([compare(), decided]);
   } catch (error) {
-    if (codeOf(error) !== 'ERR_STREAM_TIMEOUT') throw error;
     const labelOf = (_: string, number: string): string => stages[Number(number) - 1].label;
-    outcome.stall = describeError(error).replace(/stage (\d+)(?: \([^)]*\))?/, labelOf);
+    if (codeOf(error) === 'ERR_STREAM_TIMEOUT') {
+      outcome.stall = describeError(error).replace(/stage (\d+)(?: \([^)]*\))?/, labelOf);
+    } else if (codeOf(error) !== 'ERR_COMMAND_FAILED') throw error;
   }
   // Taken now, so that no command is blamed for being ended by us.
-  return {
-    ...outcome,
-    failures: stages.flatMap(({ failure }) => failure ?? []),
-    heldOpen: stages.filter(({ running }) => running?.wasHeldOpen).map(({ label }) => label),
-  };
+  return { ...outcome, failures: stages.flatMap(({ failure }) => failure ?? []) };
 }
 
 /** The bytes were right, and each command must still succeed. Gives the words for a stall. */
@@ -110,7 +105,7 @@ function exitsOf(stages: ShellCommand[]): Promise<unknown> {
 }
 
 async function report(outcome: Outcome, result: Result, options: VerdictOptions): Promise<void> {
-  const { mismatch, stall, failures, heldOpen } = outcome;
+  const { mismatch, stall, failures } = outcome;
   const problems = failures.map(({ message }) => message);
   if (stall) problems.push(`timed out (--timeout). ${stall}`);
   result.ok = !mismatch && problems.length === 0;
@@ -120,7 +115,4 @@ async function report(outcome: Outcome, result: Result, options: VerdictOptions)
 
   for (const problem of problems) complain('FAILED', problem);
   if (mismatch) await reportMismatch(mismatch, result, options);
-  for (const label of heldOpen) {
-    note(`${label} left a silent process holding its output open, and that was ended`);
-  }
 }

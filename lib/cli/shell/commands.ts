@@ -1,7 +1,7 @@
 // The commands of a round trip, each of which is judged by how it ends as well as by its bytes.
 import type { Exit, RunningCommand } from '#platform/command';
 import type { Stage } from '../../index';
-import { commandStage, describeExit, showCommand } from '../../stages/from-command';
+import { commandStage, describeExit, HELD_OPEN, showCommand } from '../../stages/from-command';
 
 /** How a command ended badly. It is part of what `--json` prints. */
 export interface CommandFailure {
@@ -33,7 +33,15 @@ export class ShellCommand {
       markExited();
     };
     const started = (running: RunningCommand): void => void (this.running = running);
-    this.stage = commandStage({ command }, { started, exited });
+    const heldOpen = (): void => {
+      this.failure ??= {
+        command,
+        exitCode: 0,
+        signal: null,
+        message: `${this.label} ${HELD_OPEN}`,
+      };
+    };
+    this.stage = commandStage({ command }, { started, exited, heldOpen });
   }
 }
 

@@ -24,12 +24,20 @@ export function chosenStore(url: string | undefined, choice: StoreChoice): Store
       );
     }
     if (!command.trim()) throw usageError(`${flag} is empty`);
+    if (process.platform === 'win32') refuseUnixVariables(flag, command);
   }
   if (url !== undefined) return storeAt(url, header ?? []);
   if (put === undefined || get === undefined)
     throw usageError('give a URL, or both --put and --get');
   if (header) throw usageError('--header goes only with a URL');
   return commandStore({ ...choice, put, get });
+}
+
+/** cmd.exe would leave `$KEY` as it is, so that all objects got the same name. */
+function refuseUnixVariables(flag: string, command: string): void {
+  const [written, name] = /\$\{?(KEY|SIZE|START|END)\b\}?/.exec(command) ?? [];
+  if (!written) return;
+  throw usageError(`on Windows, ${flag} is run by cmd.exe: write %${name}% in place of ${written}`);
 }
 
 function storeAt(url: string, lines: string[]): Store {

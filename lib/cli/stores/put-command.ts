@@ -1,14 +1,14 @@
 // Runs the command of --put on one body.
 import type { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { codedError } from '../../options/errors';
-import { printable } from '../../options/show';
+import { type Exit, STDERR_TAIL } from '../../platform/node/command';
 import { Launch, type Launched, type Program } from '../../platform/node/processes/launch';
 import { endFamily } from '../../platform/node/processes/offspring';
 import { after } from '../../platform/node/timers';
-import { describeExit, showCommand } from '../../stages/from-command';
+import { commandError } from '../../stages/from-command';
 
-const STDERR = { tail: 2048, lines: 10, waitMs: 100 };
+/** How long the standard error of a command that has failed gets to come in. */
+const LAST_WORDS_MS = 100;
 
 /**
  * Resolves if the command exits with 0, and only once nothing is left of it. A pipe cannot carry an
@@ -39,19 +39,16 @@ export async function runPut(program: Program, body: Readable, signal: AbortSign
   }
 }
 
-async function untilSuccess({ command }: Program, { child, errors }: Launched): Promise<void> {
+async function untilSuccess(program: Program, { child, errors }: Launched): Promise<void> {
   let stderr = '';
   errors?.setEncoding('utf8').on('error', () => {});
-  errors?.on('data', (text: string) => (stderr = (stderr + text).slice(-STDERR.tail)));
-  const exit = await new Promise<Parameters<typeof describeExit>[0]>((resolve) => {
+  errors?.on('data', (text: string) => (stderr = (stderr + text).slice(-STDERR_TAIL)));
+  const exit = await new Promise<Omit<Exit, 'stderr'>>((resolve) => {
     child.on('error', (cause) => resolve({ exitCode: null, signal: null, cause }));
     child.on('exit', (exitCode, signal) => resolve({ exitCode, signal }));
   });
   if (exit.exitCode === 0) return;
 
-  await new Promise<void>((resolve) => after(STDERR.waitMs, resolve));
-  const lines = stderr.split(/\r?\n/).filter((line) => line.trim());
-  const lastWords = lines.slice(-STDERR.lines).map((line) => `\n  ${printable(line)}`);
-  const message = `The command (${showCommand(command)}) ${describeExit(exit)}${lastWords.join('')}`;
-  throw codedError('ERR_COMMAND_FAILED', message);
+  await new Promise<void>((resolve) => after(LAST_WORDS_MS, resolve));
+  throw commandError(program, { ...exit, stderr });
 }

@@ -10,7 +10,7 @@ export type { Program } from './processes/launch';
 const LINGER = { looks: 8, ms: 250 };
 /** How long the standard error of one that has failed may stay open. */
 const LAST_WORDS_MS = 100;
-const STDERR_TAIL = 2048;
+export const STDERR_TAIL = 16 * 1024;
 
 export interface Exit {
   exitCode: number | null;
@@ -33,6 +33,10 @@ export interface CommandListener {
   /** The output is over. This may come before `exit` or after it. */
   end(): void;
   exit(exit: Exit): void;
+  /** In place of `end`: it has exited, and a process that it left holds its output open. */
+  heldOpen(): void;
+  /** In place of `end`: its output could not be read. */
+  fail(error: unknown): void;
 }
 
 /** Throws where programs cannot be run. */
@@ -41,8 +45,6 @@ export function requirePrograms(): void {}
 /** Its output starts paused. It holds the process until it is stopped. */
 export class RunningCommand {
   isOutputOver = false;
-  /** Whether it left a process behind that kept its output open. */
-  wasHeldOpen = false;
   #listener: CommandListener | undefined;
   #launch: Launch | undefined;
   #launched: Launched | undefined;
@@ -107,7 +109,7 @@ export class RunningCommand {
 
   #readOutput(output: Readable): void {
     output.pause();
-    output.on('error', () => this.#endOutput());
+    output.on('error', (error) => this.#listener?.fail(error));
     output.on('end', () => this.#endOutput());
     output.on('data', (chunk: Buffer) => {
       this.#chunks++;
@@ -133,7 +135,7 @@ export class RunningCommand {
 
   #onExit(exit: Omit<Exit, 'stderr'>): void {
     if (!this.#listener) return;
-    this.#endWhenSilent(0);
+    this.#watchForHolder(0);
     const errors = this.#launched?.errors;
     let isTold = false;
     const tell = (): void => {
@@ -146,15 +148,12 @@ export class RunningCommand {
     this.#waits.push(after(LAST_WORDS_MS, () => nextTurn(tell)));
   }
 
-  #endWhenSilent(silentLooks: number): void {
+  #watchForHolder(silentLooks: number): void {
     if (this.isOutputOver) return;
-    if (silentLooks === LINGER.looks) {
-      this.wasHeldOpen = true;
-      return this.#endOutput();
-    }
+    if (silentLooks === LINGER.looks) return this.#listener?.heldOpen();
     const seen = this.#chunks;
     const look = (): void =>
-      this.#endWhenSilent(seen === this.#chunks && !this.#isPaused ? silentLooks + 1 : 0);
+      this.#watchForHolder(seen === this.#chunks && !this.#isPaused ? silentLooks + 1 : 0);
     this.#waits.push(after(LINGER.ms, look));
   }
 }

@@ -33,7 +33,25 @@ export function recoverFrom(error: unknown): void {
 /** Runs the ticks and promise jobs that are queued, now. From inside a promise job, only the ticks. */
 export function runQueuedJobs(): void {
   const run: unknown = Reflect.get(realProcess, '_tickCallback');
-  if (isNode && typeof run === 'function') run.call(realProcess);
+  if (!isNode || typeof run !== 'function') return;
+  const restore = run.name === 'deprecated' ? muteOneDeprecation() : undefined;
+  try {
+    run.call(realProcess);
+  } finally {
+    restore?.();
+  }
+}
+
+/** For `--pending-deprecation`. The first look at the setting restores it, so the jobs see the true one. */
+function muteOneDeprecation(): () => void {
+  const key = 'noDeprecation';
+  const setting = Object.getOwnPropertyDescriptor(realProcess, key);
+  const restore = (): boolean =>
+    setting
+      ? Reflect.defineProperty(realProcess, key, setting)
+      : Reflect.deleteProperty(realProcess, key);
+  Reflect.defineProperty(realProcess, key, { configurable: true, get: () => (restore(), true) });
+  return restore;
 }
 
 type Callback = (this: unknown, ...args: unknown[]) => void;

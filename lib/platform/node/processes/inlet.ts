@@ -101,17 +101,22 @@ export class PacedInlet implements Inlet {
         queue.shift();
       }
     } catch (error) {
-      // Anything else, such as a want of descriptors, may have passed by the next look.
+      // Anything else, such as a full pipe or a lack of descriptors, may have passed by the next look.
       if ((error as NodeJS.ErrnoException).code === 'EPIPE') this.close();
     }
     if (queue.length === 0) {
       if (this.#isEnded) this.close();
       return this.listener.drain();
     }
-    const waited = now() - this.#movedAt;
-    const ms = Math.min(Math.ceil(waited / 8), LONGEST_LOOK_MS);
-    this.#cancelLook = waited < EAGER_MS ? nextTurn(this.#look) : after(ms, this.#look);
+    this.#cancelLook = lookAgain(this.#movedAt, this.#look);
   };
+}
+
+/** Calls back the later, the longer it is since anything moved. */
+export function lookAgain(movedAt: number, look: () => void): Cancel {
+  const waited = now() - movedAt;
+  const ms = Math.min(Math.ceil(waited / 8), LONGEST_LOOK_MS);
+  return waited < EAGER_MS ? nextTurn(look) : after(ms, look);
 }
 
 /** Node cannot ask how full a pipe is, so this takes out what is still there, and puts it back. */

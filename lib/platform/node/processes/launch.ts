@@ -2,6 +2,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { closeSync } from 'node:fs';
 import type { Readable, Writable } from 'node:stream';
+import { isMainThread } from 'node:worker_threads';
 import { loadBuiltin, realProcess } from '../runtime';
 import { after, type Cancel, now } from '../timers';
 import { takeCustody } from './custody';
@@ -15,6 +16,7 @@ import {
 } from './inlet';
 import { BADGE_FD, openBadge } from './offspring';
 import { type Pipe, takePipes } from './pipes';
+import { polledCarrier, polledOutput } from './polling';
 
 const KNOCK_MS = 10;
 /** A process that even SIGKILL does not end is not waited for. */
@@ -68,8 +70,8 @@ export class Launch {
     this.#launched = {
       child,
       inlet: this.#openInlet(child, input, listener),
-      output: output ? this.#socket(output[0], 'read') : (child.stdout as Readable),
-      errors: errors ? this.#socket(errors[0], 'read') : (child.stderr ?? undefined),
+      output: output ? this.#openOutput(output[0]) : (child.stdout as Readable),
+      errors: errors ? this.#openOutput(errors[0]) : (child.stderr ?? undefined),
     };
     this.#closeLoose();
     return this.#launched;
@@ -125,18 +127,23 @@ export class Launch {
   }
 
   #openInlet(child: ChildProcess, ends: Ends | undefined, listener: InletListener): Inlet {
-    const open = (): Writable =>
-      ends ? this.#socket(ends[1], 'write') : (child.stdin as Writable);
-    if (!this.manner.isPaced) return flowingInlet(open(), listener);
-    if (!ends || !this.#pipes) return new PacedInlet(timedCarrier(open()), listener);
-    this.#loose.delete(ends[1]);
-    return new PacedInlet(pipeCarrier(this.#pipes[0], ends[1]), listener);
+    const { isPaced } = this.manner;
+    if (!ends || !this.#pipes) {
+      const stdin = child.stdin as Writable;
+      return isPaced
+        ? new PacedInlet(timedCarrier(stdin), listener)
+        : flowingInlet(stdin, listener);
+    }
+    const fd = ends[1];
+    this.#loose.delete(fd);
+    if (isPaced) return new PacedInlet(pipeCarrier(this.#pipes[0], fd), listener);
+    if (!isMainThread) return new PacedInlet(polledCarrier(fd), listener);
+    return flowingInlet(socketOn(fd, 'write'), listener);
   }
 
-  #socket(fd: number, use: 'read' | 'write'): Readable & Writable {
+  #openOutput(fd: number): Readable {
     this.#loose.delete(fd);
-    const { Socket } = loadBuiltin('node:net');
-    return new Socket({ fd, readable: use === 'read', writable: use === 'write' });
+    return isMainThread ? socketOn(fd, 'read') : polledOutput(fd);
   }
 
   #closeLoose(): void {
@@ -156,6 +163,11 @@ export class Launch {
       void this.#reaped?.then(() => (cancel(), resolve()));
     });
   }
+}
+
+function socketOn(fd: number, use: 'read' | 'write'): Readable & Writable {
+  const { Socket } = loadBuiltin('node:net');
+  return new Socket({ fd, readable: use === 'read', writable: use === 'write' });
 }
 
 function untilClosed(stream: Readable): Promise<unknown> {

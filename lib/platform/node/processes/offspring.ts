@@ -1,5 +1,5 @@
 // Finds and ends all that a program has started.
-import { closeSync, existsSync, openSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { realProcess } from '../runtime';
 import { after, now } from '../timers';
 
@@ -62,7 +62,7 @@ export async function endFamily(family: Family, startedAt = -Infinity): Promise<
 
 /** Without a process table, it gives the group, as a negative number. */
 function survivors({ leader, badge }: Family, known: number[], isYoung: boolean): number[] {
-  if (!existsSync('/proc/self/stat')) return send(-leader, 0) ? [-leader] : [];
+  if (readProc('self/stat') === undefined) return send(-leader, 0) ? [-leader] : [];
   const all = listProcesses(isYoung ? leader : 0);
   const isOurs = ({ pid, session }: Process): boolean =>
     session === leader || known.includes(pid) || (badge !== undefined && badgeOf(pid) === badge);
@@ -74,7 +74,7 @@ function survivors({ leader, badge }: Family, known: number[], isYoung: boolean)
 
 /** The live processes from number `first` on, or all if the numbers have started again since. */
 function listProcesses(first: number): Process[] {
-  const names = readdirSync('/proc');
+  const names = unlessGone(() => readdirSync('/proc')) ?? [];
   const newest = Number(readProc('loadavg')?.split(' ')[4]);
   const least = newest >= first ? first : 0;
   return names.flatMap((name) => {
@@ -98,7 +98,7 @@ function send(pid: number, signal: NodeJS.Signals | 0): boolean {
   return unlessGone(() => realProcess.kill(pid, signal)) ?? false;
 }
 
-/** A process may end at any moment, or be another user's. */
+/** A process may end at any moment, or be another user's, and Node's permissions may forbid /proc. */
 function unlessGone<T>(ask: () => T): T | undefined {
   try {
     return ask();

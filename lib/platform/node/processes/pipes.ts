@@ -1,6 +1,6 @@
 // Real pipes for a program's standard streams. Node's own are sockets, and on Linux a program cannot
 // open those as /dev/stdin or /dev/stdout, as it could in a shell's pipeline.
-import { closeSync, constants, mkdtempSync, openSync, readSync, rmSync } from 'node:fs';
+import { accessSync, closeSync, constants, mkdtempSync, openSync, readSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { isNode, loadBuiltin, realProcess } from '../runtime';
@@ -67,7 +67,7 @@ export class Pipe {
   }
 }
 
-/** Undefined on other systems, and without `mkfifo` or a temporary folder. */
+/** Undefined on other systems, and without /proc, `mkfifo` or a temporary folder. */
 export function takePipes(count: number): Pipe[] | undefined {
   if (!isNode || realProcess.platform !== 'linux') return undefined;
   if (spares.length < count) makeSpares(count);
@@ -81,6 +81,8 @@ export function closeSparePipes(): void {
 function makeSpares(count: number): void {
   let folder: string | undefined;
   try {
+    // Throws if there is no /proc, or if Node's permissions forbid it.
+    accessSync('/proc/self/fd');
     const made = (folder = mkdtempSync(join(tmpdir(), 'streamproof-')));
     const names = Array.from({ length: count }, (_, index) => join(made, String(index)));
     const { execFileSync } = loadBuiltin('node:child_process');
@@ -89,6 +91,14 @@ function makeSpares(count: number): void {
   } catch {
     // Sockets will do.
   } finally {
-    if (folder) rmSync(folder, { recursive: true, force: true });
+    if (folder) removeFolder(folder);
+  }
+}
+
+function removeFolder(folder: string): void {
+  try {
+    rmSync(folder, { recursive: true, force: true });
+  } catch {
+    // Node's permissions may allow writing there, and not the reading that this needs.
   }
 }
