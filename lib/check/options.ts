@@ -14,6 +14,7 @@ import type { Source } from '../sources/source';
 import type { Settings, Truncation } from './model/settings';
 import type { CheckName } from './report/names';
 import { parseReplay, type Replay } from './report/replay';
+import { HANG_MS } from './running/limits';
 
 type Names = CheckName | readonly CheckName[];
 
@@ -88,15 +89,13 @@ export const SHARED_OPTIONS = [
 
 type AnyOptions = Partial<CheckRoundTripOptions & CheckTransformOptions>;
 
-const DEFAULT_TIMEOUT_MS = 4000;
-
 /** `names` are those of the checks that the call has. */
 export function parseSettings(
   call: Settings['call'],
   options: AnyOptions,
   names: readonly string[],
 ): { settings: Settings; replay?: Replay } {
-  const { seed = 0, timeout = DEFAULT_TIMEOUT_MS } = options;
+  const { seed = 0, timeout = HANG_MS.stages } = options;
   const optional = <T>(
     name: keyof AnyOptions,
     parse: (name: string, value: never) => T,
@@ -128,6 +127,7 @@ export function parseSettings(
     seed: replay?.input || (replay && call === 'store') ? (replay.seed ?? 0) : seed,
     timeout:
       timeout === Infinity ? MAX_DELAY_MS : validateNumber('timeout', timeout, 1, MAX_DELAY_MS),
+    isTimeoutDefault: options.timeout === undefined,
     truncation,
     records: optional('records', validateBoolean) ?? replay?.records,
     normalize: optional('normalize', validateFunction),

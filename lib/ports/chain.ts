@@ -80,8 +80,8 @@ export class Chain {
     return this.#writeTo(0, chunk);
   }
 
-  end(): void {
-    this.#endInputOf(0);
+  end(chunk?: unknown): void {
+    this.#endInputOf(0, chunk);
   }
 
   /** Lets each stage run out by itself, into nothing. */
@@ -109,10 +109,10 @@ export class Chain {
     return !link.isFull;
   }
 
-  #endInputOf(index: number): void {
+  #endInputOf(index: number, chunk?: unknown): void {
     const link = this.links.at(index);
     if (!link) return this.#listener.end();
     link.isInputEnded = true;
-    link.port.end();
+    link.port.end(chunk);
   }
 }

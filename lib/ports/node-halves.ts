@@ -1,7 +1,7 @@
 // The Node streams of a { readable, writable } pair.
 import { type Cancel, nextTurn } from '#platform/timers';
 import { isClosing, whenClosed } from './node-closing';
-import { destroyAndWatch, guard, type NodeDuplex, openNodeOutput } from './node-port';
+import { destroyAndWatch, endStream, guard, type NodeDuplex, openNodeOutput } from './node-port';
 import {
   destroyQuietly,
   errorOf,
@@ -39,8 +39,8 @@ export function openNodeInput(stream: NodeDuplex, listener: InputListener): Inpu
 
   return {
     write: (chunk) => !isOver && (guard(listener, () => stream.write(chunk) !== false) ?? false),
-    end() {
-      if (!isOver) guard(listener, () => stream.end());
+    end(chunk) {
+      if (!isOver) guard(listener, () => endStream(stream, chunk));
       // Only the makes that keep a state promise `finish`.
       if (!state) finish();
     },

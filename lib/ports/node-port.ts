@@ -21,7 +21,12 @@ import {
 
 export interface NodeDuplex extends NodeStream {
   write(chunk: unknown): unknown;
-  end(): unknown;
+  end(chunk?: unknown): unknown;
+}
+
+/** Some makes count their arguments, so none is passed unless there is a chunk. */
+export function endStream(stream: NodeDuplex, chunk: unknown): unknown {
+  return chunk === undefined ? stream.end() : stream.end(chunk);
 }
 
 /** Reads through `data` events, which every make has and which never join chunks. */
@@ -149,7 +154,7 @@ export function openNodeStage(
     resume: () => output.resume(),
     isClosing: () => isClosing(stream),
     write: (chunk) => isAlive && (guard(listener, () => stream.write(chunk) !== false) ?? false),
-    end: () => void (isAlive && guard(listener, () => stream.end())),
+    end: (chunk) => void (isAlive && guard(listener, () => endStream(stream, chunk))),
     backlog: () => state?.length ?? 0,
     interrupt: (error) => destroyAndWatch(stream, error),
     release() {
@@ -162,13 +167,18 @@ export function openNodeStage(
   };
 }
 
+export function promisesClose(stream: NodeStream): boolean {
+  const state = stream._readableState ?? stream._writableState;
+  return state?.emitClose ?? (state !== undefined && 'error' in state);
+}
+
 /**
  * Core streams, readable-stream from 3 on, and streamx promise `close`. Their older relatives
  * promise only to emit the error, and the rest, such as `through`, nothing at all.
  */
 export function destroyAndWatch(stream: NodeStream, error: Error | undefined): Promise<Reaction> {
   const state = stream._readableState ?? stream._writableState;
-  const owesClose = state?.emitClose ?? (state !== undefined && 'error' in state);
+  const owesClose = promisesClose(stream);
   const owesAnswer = stream.destroy && !stream.destroyed && (owesClose || (state && error));
   let hasFailed = false;
   return new Promise((resolve) => {

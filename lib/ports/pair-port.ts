@@ -88,7 +88,7 @@ export function openPairStage(halves: Halves, name: string, listener: StageListe
       output.resume();
     },
     write: (chunk) => input.write(chunk),
-    end: () => input.end(),
+    end: (chunk) => input.end(chunk),
     backlog: () => input.backlog(),
     isClosing: () => Boolean(input.isClosing?.() || output.isClosing?.()),
     interrupt: (error) => output.interrupt(error, () => input.abort(error)),

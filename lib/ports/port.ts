@@ -84,7 +84,8 @@ export interface OutputPort {
 export interface StagePort extends OutputPort {
   /** Gives false to ask for a pause until `drain`. A throw in the stage goes to `threw`. */
   write(chunk: unknown): boolean;
-  end(): void;
+  /** Only a Node stream can be given a last chunk. */
+  end(chunk?: unknown): void;
   /** How much written input still waits inside the stage, where it tells. */
   backlog(): number;
   /**

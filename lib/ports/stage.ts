@@ -24,6 +24,8 @@ export interface SourceHandle {
 export interface StageParts {
   source?: SourceHandle;
   writable?: unknown;
+  /** Whether a parser is fed decoded strings. */
+  takesText?: boolean;
   /** Boxed, because any value can be a result. */
   result?: { value: unknown };
 }
@@ -40,6 +42,8 @@ export interface StageContext {
   isDownstream?: boolean;
   /** Hands a function a source that is over already. */
   sourceState?: 'ended' | 'destroyed';
+  /** Changes the Node source of a function before the function gets it. */
+  prepareSource?(source: Readable): void;
   parts?: StageParts;
   /** Gives a readable that reads a result in some other way. */
   readResult?(result: unknown): unknown;

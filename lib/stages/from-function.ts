@@ -57,6 +57,7 @@ function open(
     // Later, because a chunk that is pushed inside read() is joined to the one before.
     void Promise.resolve().then(() => listener.drain());
   }, takesValues);
+  if (source.node) context.prepareSource?.(source.node);
 
   const result = new ResultPort(listener, name, context);
   let isCalled = false;

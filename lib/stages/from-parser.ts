@@ -33,6 +33,7 @@ export function fromParser(make: MakeParser<never>, options?: { text?: boolean }
     [ADAPTER]: {
       shape: 'parser',
       open(listener, name, context) {
+        if (context.parts) context.parts.takesText = text;
         const feed = new ParserFeed(make, text, listener, name, context);
         return {
           pause: () => feed.pause(),

@@ -2,7 +2,7 @@ import type { Cancel } from '#platform/timers';
 import { invalidType } from '../options/errors';
 import { hasMethod, validateFunction } from '../options/validate';
 import { isClosing, whenClosed } from '../ports/node-closing';
-import { destroyAndWatch, guard, type NodeDuplex } from '../ports/node-port';
+import { destroyAndWatch, endStream, guard, type NodeDuplex } from '../ports/node-port';
 import {
   destroyQuietly,
   errorOf,
@@ -124,9 +124,9 @@ function openNodeSink(
   });
   return {
     write: (chunk) => guard(listener, () => stream.write(chunk) !== false) ?? false,
-    end() {
+    end(chunk) {
       isEnded = true;
-      guard(listener, () => stream.end());
+      guard(listener, () => endStream(stream, chunk));
     },
     backlog: () => stream._writableState?.length ?? 0,
     isClosing: () => isClosing(stream),

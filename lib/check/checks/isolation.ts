@@ -1,3 +1,4 @@
+import { turn } from '#platform/timers';
 import { seededChoices } from '../../random/choices';
 import { sizesFrom } from '../inputs/cuts';
 import type { Finding, Verdict } from '../model/finding';
@@ -131,5 +132,7 @@ async function readWithRival(plan: Plan, subject: Subject, first: StageRun): Pro
     else if (plan.rival !== 'finished') second ??= subject.play(plan);
   };
   const outcome = await subject.play(plan, { onOutput }, first);
-  return second ? [outcome, await second] : [await subject.play(plan)];
+  if (second) return [outcome, await second];
+  await turn();
+  return [await subject.play(plan)];
 }

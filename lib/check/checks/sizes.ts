@@ -53,7 +53,7 @@ export const sizes: Check<'sizes'> = {
     const failed = prefixed(`with an input of ${formatCount(length, 'byte')},`, finding);
     const made = subject.sample.name ? '' : ', to which the input was repeated';
     if (isStreamed(plan)) return { ...failed, advice: `${TOO_LONG}${made}. ${IF_MEANT}` };
-    const limit = await subject.session.briefly(() => findLimit(length, subject));
+    const limit = await findLimit(length, subject);
     if (limit === undefined) return { ...failed, advice: LAST_BLOCK };
     return {
       ...prefixed(`it fails from ${formatCount(limit, 'byte')} on${made}:`, failed),

@@ -43,7 +43,7 @@ export const timing: Check<'timing'> = {
     if (plan.variant === SETTLED) return findLateSaving(plan, subject);
     const control = await playControl(subject, plainly(plan));
     const { session } = subject;
-    const run = await session.newRun(control.trouble ? session.briefTimeout : session.timeout);
+    const run = await session.newRun(control.trouble && session.briefTimeout);
     const outcome = await (plan.variant
       ? playReentrantly(plan, subject, run)
       : subject.play(plan, {}, run));

@@ -102,6 +102,8 @@ export interface FindingBase {
   readonly mayRefuse?: boolean;
   /** Whether the same cuts go wrong in a plain run too, so that they may be the whole cause. */
   readonly needsOnlyCuts?: boolean;
+  /** For a hang that was given less than the whole timeout: whether work was under way too. */
+  readonly doubt?: 'short-wait' | 'still-busy';
   readonly prefix?: string;
   readonly advice?: string;
   readonly detail?: string;

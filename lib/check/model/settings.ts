@@ -19,6 +19,7 @@ export interface Settings extends Selection, OutputOptions {
   readonly call: 'transform' | 'round-trip' | 'source' | 'store' | 'http';
   readonly seed: number;
   readonly timeout: number;
+  readonly isTimeoutDefault?: boolean;
   readonly truncation?: Truncation;
   readonly grow?: (count: number) => unknown;
   readonly maxSize?: number;

@@ -8,8 +8,11 @@ export const HANG_MS = {
   network: 10_000,
   /** For code that has never waited for anything, unless the caller gave a timeout. */
   neverWaits: 500,
-  /** Once the call has seen a hang, and so has its verdict. */
+  /** For a run whose hang would be no finding, so that a mistake costs only coverage. */
+  trial: 1000,
+  /** Once the timeout has been waited out: this long, or the timeout divided by `againShare`. */
   again: 100,
+  againShare: 40,
   /** The same for a run in which nothing is left that could wake the code. */
   idle: 4,
   /** The most that a call spends on all hangs after its first. */

@@ -68,13 +68,11 @@ export async function play(
       if (run.isOver) return;
       const chunk = ownCopy(given, plan.views ? VIEW_MARGIN : 0);
       options.beforeWrite?.(chunk, index);
-      const writing = writer === 'immediate' ? run.step(() => run.write(chunk)) : run.write(chunk);
-      if (writing) await writing;
+      run.write(chunk);
     }
     const gap = waitFor(run, end, chunks.length);
     if (gap) await gap;
     stoppedEarly = run.hasAnyOutputEnded;
-    if (end === 'immediate') return run.step(() => run.end());
     run.end();
   });
   if (run.parts.length > 0) output.mode = outputModeOf(run, output);

@@ -1,14 +1,17 @@
-import type { Sandbox } from '#platform/sandbox';
+import { hasPendingTurn, type Sandbox } from '#platform/sandbox';
 import { after, type Cancel, nextTurn, turn } from '#platform/timers';
+import { hasFakeClock } from '../../platform/fake-clock';
 import { ignore } from '../../ports/port';
 import { watchForStall } from '../../ports/stall';
 import { escapeFinding, type Finding } from '../model/finding';
 import { IDLE_TURNS } from './limits';
+import type { Limits } from './patience';
 
 /** What a session gives each run. */
 export interface RunGround {
   readonly sandbox: Sandbox;
-  readonly timeout: number;
+  readonly limits: Limits;
+  onOver(trouble: Finding | undefined): void;
   /** Hears what goes wrong after the verdict. */
   onLate(finding: Finding): void;
 }
@@ -44,17 +47,40 @@ export abstract class Run {
   }
 
   get timeout(): number {
-    return this.ground.timeout;
+    return this.ground.limits.hang;
   }
 
   /** A check that has other evidence of a hang may call this with a shorter wait. */
   watchForHang(timeout = this.timeout): void {
+    const { idle = Infinity } = this.ground.limits;
+    this.#watch(timeout, () => false);
+    if (idle < timeout) this.#watch(idle, () => this.#couldWake);
+  }
+
+  #watch(ms: number, isExcused: () => boolean): void {
     if (this.#isOver) return;
-    const progress = (): unknown => (this.#ownWaits > 0 ? NaN : this.progress());
-    const stopWatching = watchForStall(timeout, progress, () =>
-      this.finish(this.hangFinding(timeout)),
-    );
-    this.#cancels.add(stopWatching);
+    const progress = (): unknown => (this.#ownWaits > 0 || isExcused() ? NaN : this.progress());
+    const onStall = (): void => this.finish(this.#hangAfter(ms));
+    this.#cancels.add(this.sandbox.aside(() => watchForStall(ms, progress, onStall)));
+  }
+
+  get #couldWake(): boolean {
+    return this.sandbox.waits?.size !== 0 || hasPendingTurn();
+  }
+
+  #hangAfter(ms: number): Finding {
+    const { sandbox, limits } = this.ground;
+    const { timer, file } = sandbox.pending() ?? {};
+    if (timer === false && hasFakeClock()) return { ...this.hangFinding(ms), hint: 'fake-clock' };
+    if (!limits.isShortened) return this.hangFinding(ms);
+    const isBusy = timer || file || sandbox.waits?.has('shared');
+    return { ...this.hangFinding(ms), doubt: isBusy ? 'still-busy' : 'short-wait' };
+  }
+
+  /** Waits for a promise of the checker's own, which is no hang however long it takes. */
+  async during<T>(work: Promise<T>): Promise<T> {
+    this.#ownWaits++;
+    return work.finally(() => this.#ownWaits--);
   }
 
   /** 0 is one turn of the event loop. */
@@ -71,7 +97,7 @@ export abstract class Run {
   async quiet(ms: number, until: Promise<unknown> = this.over): Promise<void> {
     let cancel = ignore;
     const stall = new Promise<void>((wake) => {
-      cancel = watchForStall(ms, () => this.progress(), wake);
+      cancel = this.sandbox.aside(() => watchForStall(ms, () => this.progress(), wake));
     });
     this.#ownWaits++;
     await Promise.race([stall, until]);
@@ -96,7 +122,7 @@ export abstract class Run {
       this.#cancels.delete(cancel);
       callback();
     };
-    const cancel = ms === 0 ? nextTurn(fire) : after(ms, fire);
+    const cancel = ms === 0 ? nextTurn(fire) : this.sandbox.aside(() => after(ms, fire));
     this.#cancels.add(cancel);
   }
 
@@ -135,6 +161,7 @@ export abstract class Run {
     for (const cancel of this.#cancels) cancel();
     this.#cancels.clear();
     this.sandbox.run(() => this.release());
+    this.ground.onOver(trouble);
     this.#settle(trouble);
   }
 }

@@ -3,8 +3,9 @@ import { after, type Cancel, now } from '#platform/timers';
 import { abortError } from '../../options/errors';
 import { ignore } from '../../ports/port';
 import type { Finding } from '../model/finding';
-import type { Run, RunGround } from './run';
 import { HANG_MS, LATE_MS } from './limits';
+import { Patience } from './patience';
+import type { Run, RunGround } from './run';
 
 /** Whoever the next runs are made for. */
 export interface RunOwner {
@@ -14,42 +15,46 @@ export interface RunOwner {
   onLate(finding: Finding): void;
 }
 
+export interface SessionOptions {
+  readonly timeout: number;
+  /** Whether `timeout` is the default, which code that never waits need not be given. */
+  readonly isTimeoutDefault?: boolean;
+  readonly signal?: AbortSignal;
+}
+
 /** Makes the runs of one call, and outlasts them to catch what they throw late. */
 export class Session {
+  readonly patience: Patience;
   readonly #sandboxes = openSandboxes();
   readonly #signal: AbortSignal | undefined;
-  #timeout: number;
+  readonly #running = new Set<Run>();
+  readonly #unwatched = new Set<Run>();
   #owner: RunOwner = { onRun: ignore, onLate: ignore };
-  #hasHung = false;
-  #msOnFurtherHangs = 0;
-  #running: Run[] = [];
-  #unwatched: Run[] = [];
   #cancelWatching: Cancel | undefined;
 
-  constructor({ timeout, signal }: { timeout: number; signal?: AbortSignal }) {
-    this.#timeout = timeout;
+  constructor({ timeout, isTimeoutDefault, signal }: SessionOptions) {
+    this.patience = new Patience(timeout, !isTimeoutDefault);
     this.#signal = signal;
     signal?.addEventListener('abort', this.#stopRuns);
   }
 
+  /** What a run gets that asks for nothing else. It is shorter once a hang has been waited out. */
   get timeout(): number {
-    return this.#timeout;
+    return this.patience.limitsFor().hang;
   }
 
-  /** Shorter once a hang has been seen, for runs in which one more would decide nothing. */
+  /** For a run whose hang would be no finding. */
   get briefTimeout(): number {
-    return this.#hasHung ? Math.min(this.#timeout, HANG_MS.again) : this.#timeout;
+    return this.patience.trialTimeout;
   }
 
   /** Whether the hangs after the first have taken so long that no more runs should be made. */
   get isTiredOfHangs(): boolean {
-    return this.#msOnFurtherHangs > HANG_MS.allowance;
+    return this.patience.isSpent;
   }
 
-  async briefly<T>(work: () => Promise<T>): Promise<T> {
-    const timeout = this.#timeout;
-    this.#timeout = this.briefTimeout;
-    return work().finally(() => (this.#timeout = timeout));
+  protected get checkName(): string | undefined {
+    return this.#owner.checkName;
   }
 
   workFor(owner: RunOwner): void {
@@ -62,16 +67,25 @@ export class Session {
   }
 
   /** Gives a run its sandbox, and watches it for a hang. */
-  begin<R extends Run>(make: (ground: RunGround) => R, timeout = this.#timeout): R {
+  begin<R extends Run>(make: (ground: RunGround) => R, timeout?: number): R {
     const owner = this.#owner;
     this.throwIfAborted();
     owner.onRun();
     this.throwIfAborted();
-    const sandbox = this.#sandboxes.create((error) => run.escape(error));
-    const run = make({ sandbox, timeout, onLate: (finding) => owner.onLate(finding) });
-    void run.over.then((trouble) => (this.#hasHung ||= trouble?.kind === 'stuck'));
-    this.#running = [...this.#running.filter(({ isOver }) => !isOver), run];
-    this.#watchSoon(run);
+    const [limits, start] = [this.patience.limitsFor(timeout), now()];
+    const run = make({
+      sandbox: this.#sandboxes.create((error) => run.escape(error)),
+      limits,
+      onLate: (finding) => owner.onLate(finding),
+      onOver: (trouble) => {
+        this.#running.delete(run);
+        this.#unwatched.delete(run);
+        if (trouble?.kind === 'stuck') this.patience.noteHang(limits, now() - start);
+      },
+    });
+    this.#running.add(run);
+    if (this.patience.isHangSure) run.watchForHang();
+    else this.#watchSoon(run);
     return run;
   }
 
@@ -97,12 +111,14 @@ export class Session {
     for (const run of this.#running) run.finish();
   };
 
-  /** Most runs are over in less time than it takes to set and cancel a timer, so they share one. */
   #watchSoon(run: Run): void {
-    this.#unwatched = [...this.#unwatched.filter(({ isOver }) => !isOver), run];
-    this.#cancelWatching ??= after(HANG_MS.watchDelay, () => {
-      this.#cancelWatching = undefined;
-      for (const waiting of this.#unwatched.splice(0)) waiting.watchForHang();
-    });
+    this.#unwatched.add(run);
+    this.#cancelWatching ??= run.sandbox.aside(() =>
+      after(HANG_MS.watchDelay, () => {
+        this.#cancelWatching = undefined;
+        for (const waiting of this.#unwatched) waiting.watchForHang();
+        this.#unwatched.clear();
+      }),
+    );
   }
 }

@@ -1,26 +1,27 @@
 // Turns a synchronous endless loop into a finding.
 import { runQueuedJobs, stoppable } from '#platform/spin';
 import { nextTick } from '#platform/timers';
-import { formatNumber } from '../../options/show';
 import { hasMethod } from '../../options/validate';
 import type { StagePort } from '../../ports/port';
 import type { Run } from './run';
 
 /** Where Node calls a stream's own code from a later tick, outside `write()` and `end()`. */
-const ENTRIES = ['_write', '_transform', '_flush'];
+const ENTRIES = ['_write', '_writev', '_transform', '_flush'];
 
-/** Slow work is stopped only after so long, whatever the call's `timeout`: it cannot show progress. */
-const LEAST_MS = 1000;
+/** Each guarded call starts a thread, so the later calls of a long run go unguarded. */
+const MAX_CALLS = 1200;
 
 type Method = (...args: unknown[]) => unknown;
 
 /** Guards the ways into the stages of one run. */
 export class SpinGuard {
   #isInside = false;
-  /** Until it has had input, a stage has nothing to spin on. */
-  #hasInput = false;
+  #calls = 0;
 
-  constructor(private readonly run: Run) {}
+  constructor(
+    private readonly run: Run,
+    private readonly ms: number,
+  ) {}
 
   guardStage(port: StagePort, stage: unknown): StagePort {
     for (const name of ['write', 'end', 'resume']) this.#guardMethod(port, name);
@@ -29,38 +30,34 @@ export class SpinGuard {
     return port;
   }
 
-  noteInput(): void {
-    this.#hasInput = true;
-  }
-
-  /** Takes a step together with the ticks and promise jobs that it sets off, as in a generator. */
-  step(step: () => void): Promise<void> {
+  /** Resolves after `wait`, and guards all the ticks and promise jobs that follow from that. */
+  after(wait: Promise<void>): Promise<void> {
+    if (this.#calls >= MAX_CALLS) return wait;
     return new Promise((resolve) => {
-      // From a tick, because promise jobs cannot be run from inside one.
-      nextTick(() => {
+      const wake = (): void => {
         try {
-          this.#call(() => (step(), runQueuedJobs()));
+          this.#call(() => (resolve(), runQueuedJobs()));
         } catch (error) {
           this.run.escape(error);
         }
-        resolve();
-      });
+      };
+      // From a tick, because promise jobs cannot be run from inside one.
+      void wait.then(() => nextTick(wake));
     });
   }
 
   #guardMethod(holder: object, name: string): void {
     const methods = holder as Record<string, Method>;
     const method = methods[name];
-    const call = (work: () => unknown): unknown => (this.#hasInput ? this.#call(work) : work());
+    const call = (work: () => unknown): unknown => this.#call(work);
     methods[name] = function (this: unknown, ...args) {
       return call(() => method.apply(this, args));
     };
   }
 
   #call(work: () => unknown): unknown {
-    const { run } = this;
-    if (this.#isInside) return work();
-    const ms = Math.max(run.timeout, LEAST_MS);
+    const { run, ms } = this;
+    if (this.#isInside || ++this.#calls > MAX_CALLS) return work();
     let outcome;
     this.#isInside = true;
     try {

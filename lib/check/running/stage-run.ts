@@ -29,6 +29,8 @@ export interface Observer {
   fail?(error: unknown, index: number): void;
   /** In place of `run.complete`. */
   done?(): void;
+  /** Whether to look if the stages go on when something outside the run wakes them. */
+  notesWakes?: boolean;
   /** Anything that changes while the run gets on. */
   progress?(): unknown;
   /** What the script knows better about a hang. */
@@ -45,9 +47,9 @@ export class StageRun extends Run {
       this.#events++;
       return this.#observer.link ? this.#observer.link(chunk, from) : chunk;
     },
-    data: (chunk) => this.#observer.data?.(chunk),
+    data: (chunk) => (this.#noteWake(), this.#observer.data?.(chunk)),
     end: ignore,
-    drain: (index) => index === 0 && this.#wakeWriter(),
+    drain: (index) => (this.#noteWake(), index === 0 && this.#wakeWriter()),
     done: (index) => this.#onStageDone(index),
     fail: (error, index) =>
       this.#observer.fail ? this.#observer.fail(error, index) : this.fail(error, index),
@@ -95,40 +97,51 @@ export class StageRun extends Run {
   }
 
   /** Opens the stages and plays a script on them, in the sandbox. Throws if a stage is none. */
-  start(observer: Observer, script: () => Promise<void>): Promise<Finding | undefined> {
+  async start(observer: Observer, script: () => Promise<void>): Promise<Finding | undefined> {
     if (this.isOver) return this.over;
     this.#observer = observer;
-    return this.sandbox.run(async () => {
+    let thrown: { error: unknown } | undefined;
+    const giveUp = (error: unknown): void => {
+      thrown = { error };
+      this.finish();
+    };
+    // The script is not waited for, because stopping a spin may stop it too.
+    this.sandbox.run(() => {
       try {
         this.#openStages();
-        await script();
+        script().catch(giveUp);
       } catch (error) {
-        this.finish();
-        throw error;
+        giveUp(error);
       }
-      const trouble = await this.over;
-      for (const { port } of this.chain.links) if (port.gone) await port.gone;
-      return trouble;
     });
+    const trouble = await this.over;
+    if (thrown) throw thrown.error;
+    for (const { port } of this.chain.links) if (port.gone) await port.gone;
+    return trouble;
+  }
+
+  override sleep(ms: number): Promise<void> {
+    const wait = super.sleep(ms);
+    return this.#guard && !this.isOver ? this.#guard.after(wait) : wait;
   }
 
   write(chunk: unknown): void {
     this.#events++;
-    this.#chunksWritten++;
-    this.#hasValues ||= !isJoinable(chunk);
-    this.#guard?.noteInput();
-    this.#sizeWritten += sizeOf(chunk);
+    this.#count(chunk);
     this.chain.write(chunk);
   }
 
-  end(): void {
-    this.#events++;
-    this.chain.end();
+  #count(chunk: unknown): void {
+    this.#chunksWritten++;
+    this.#hasValues ||= !isJoinable(chunk);
+    this.#sizeWritten += sizeOf(chunk);
   }
 
-  /** For a write or the end that starts a turn. If spins are stopped, it gives a promise to wait for. */
-  step(step: () => void): Promise<void> | void {
-    return this.#guard ? this.#guard.step(step) : step();
+  /** `chunk` is only for a stage that can take one with its end. */
+  end(chunk?: unknown): void {
+    this.#events++;
+    if (chunk !== undefined) this.#count(chunk);
+    this.chain.end(chunk);
   }
 
   drained(): Promise<void> {
@@ -181,7 +194,7 @@ export class StageRun extends Run {
 
   #openStages(): void {
     const observer = this.#observer;
-    if (observer.stopsSpins) this.#guard = new SpinGuard(this);
+    if (observer.stopsSpins) this.#guard = new SpinGuard(this, this.ground.limits.spin);
     for (const [index, stage] of this.stages.entries()) {
       const name = this.stages.length === 1 ? 'the stage' : this.nameOf(index);
       const isBypassed = index < (observer.from ?? 0);
@@ -221,8 +234,13 @@ export class StageRun extends Run {
     this.report({ kind: 'error', code: 'late-output', stage: this.numberOf(index) });
   }
 
+  #noteWake(): void {
+    if (this.#observer.notesWakes) this.sandbox.noteWake();
+  }
+
   #onStageDone(index: number): void {
     const { links } = this.chain;
+    this.#noteWake();
     // A stage that stops early, as `head` does, leaves those before it unfinished.
     if (!links[index].isInputEnded) for (const link of links.slice(0, index)) link.isDone = true;
     if (!this.chain.isDone) return;

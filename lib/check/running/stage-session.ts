@@ -4,7 +4,7 @@ import type { Stage } from '../../ports/stage';
 import { isPending } from '../../sources/recipe';
 import { isOneShot } from '../../sources/source';
 import { errorFinding } from '../model/finding';
-import { Session } from './session';
+import { Session, type SessionOptions } from './session';
 import { StageRun } from './stage-run';
 import { isClass } from './stage-state';
 
@@ -25,17 +25,18 @@ export interface Factory {
 export class StageSession extends Session {
   /** The form in which the factory last gave its stages. */
   readonly given = { isPromise: false, isArray: false };
+  readonly #features = new Map<string | undefined, Set<string>>();
   #lastMade: readonly unknown[] = [];
 
   constructor(
     private readonly factory: Factory,
-    options: ConstructorParameters<typeof Session>[0],
+    options: SessionOptions,
   ) {
     super(options);
   }
 
   /** The run is over already if the stages could not be made. */
-  async newRun(timeout = this.timeout): Promise<StageRun> {
+  async newRun(timeout?: number): Promise<StageRun> {
     const { factory } = this;
     const run = this.begin((ground) => new StageRun(ground), timeout);
     let made: unknown;
@@ -52,6 +53,15 @@ export class StageSession extends Session {
     this.#refuseUsed(Array.isArray(made) ? made : [made]);
     run.stages = factory.toStages(made);
     return run;
+  }
+
+  /** Whether the current check has yet to make a run with one of these features. */
+  hasNew(features: readonly string[]): boolean {
+    const seen = this.#features.get(this.checkName) ?? new Set();
+    const known = seen.size;
+    for (const feature of features) seen.add(feature);
+    this.#features.set(this.checkName, seen);
+    return seen.size > known;
   }
 
   #refuseUsed(made: readonly unknown[]): void {

@@ -13,6 +13,7 @@ const MAX_CAUSES = 3;
 /** Of notes that differ only in their finding, and of late findings. */
 const MAX_ALIKE = { notes: 3, late: 64 };
 
+const GIVEN_UP = 'a run was slow, and was given up early because another had hung';
 export const TOO_MANY_HANGS = 'the call had spent all its time for hangs';
 
 /** Stands for the runs that are made to learn something, so that a crash in one can be replayed. */
@@ -104,9 +105,18 @@ export class Loop<Subject> {
     const { check, plan, subject } = attempt;
     const tally = this.tallyOf(check);
     this.countRunsUnder(attempt);
-    const verdict = await check.attempt(plan, subject);
+    const { patience } = this.session;
+    let verdict = await check.attempt(plan, subject);
+    if (isFinding(verdict) && verdict.doubt && !patience.isHangSure) {
+      patience.startOver();
+      verdict = await check.attempt(plan, subject);
+    }
     this.session.throwIfAborted();
-    if (isFinding(verdict)) return verdict;
+    if (isFinding(verdict)) {
+      if (verdict.doubt === 'still-busy') return tally.skip(GIVEN_UP);
+      if (verdict.kind === 'stuck') patience.confirmHang();
+      return verdict;
+    }
     if (verdict?.kind === 'none') return tally.skip(verdict.text, verdict.finding);
     tally.hasPassedRun = true;
     if (verdict) tally.note(verdict.text, verdict.finding);

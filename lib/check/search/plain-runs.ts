@@ -18,7 +18,7 @@ const LONG_PROBE_MS = 300;
 /** Makes the plain run twice, and holds it against what is expected. */
 export async function learn(unknown: Subject): Promise<Subject> {
   const run = await unknown.session.newRun();
-  const { output, trouble } = await unknown.play(unknown.plainPlan, {}, run);
+  const { output, trouble } = await unknown.play(unknown.plainPlan, { notesWakes: true }, run);
   unknown.session.throwIfAborted();
   const stages = describeStages(run);
   if (trouble) return unknown.knowing({ stages, fault: trouble });
@@ -34,7 +34,11 @@ export async function learnDerived(parent: Subject, sample: Sample): Promise<Sub
   const unknown = parent
     .withSample(sample)
     .knowing({ stages, comparison, waits, slowness, stopsEarly, probeMs });
-  const { output, trouble } = await unknown.play(unknown.plainPlan, { stopsSpins: true });
+  const { output, trouble } = await unknown.play(
+    unknown.plainPlan,
+    { stopsSpins: true },
+    await unknown.session.newRun(unknown.session.briefTimeout),
+  );
   unknown.session.throwIfAborted();
   return unknown.knowing(trouble ? { fault: trouble } : { plain: output });
 }
@@ -45,8 +49,10 @@ export async function repeatPlainRun(subject: Subject, runs: number): Promise<Su
   let { plainMs } = subject.facts;
   for (let count = 0; plain && count < runs; count++) {
     const start = now();
-    const { output, trouble } = await subject.play(subject.plainPlan);
+    const run = await subject.session.newRun();
+    const { output, trouble } = await subject.play(subject.plainPlan, { notesWakes: true }, run);
     subject.session.throwIfAborted();
+    if (!trouble) subject.session.patience.learn(now() - start, run.sandbox.waits?.size === 0);
     plainMs = Math.min(plainMs, now() - start);
     const finding = trouble ?? subject.compare(plain, output, 'first-run');
     if (!finding) continue;
@@ -60,6 +66,7 @@ export async function repeatPlainRun(subject: Subject, runs: number): Promise<Su
 /** Learns how slow the stages are, from the quickest of a few runs in small chunks. */
 export async function probe(subject: Subject): Promise<Subject> {
   const { plainPlan, facts } = subject;
+  const { patience } = subject.session;
   const isProgram = facts.stages.some(({ shape }) => shape === 'command');
   const plan = subject.sample.values
     ? plainPlan
@@ -70,8 +77,10 @@ export async function probe(subject: Subject): Promise<Subject> {
   for (let tries = isProgram || subject.isLong ? 1 : PROBE_TRIES; tries > 0; tries--) {
     const start = now();
     const run = await subject.session.newRun();
-    const { trouble, stoppedEarly } = await subject.play(plan, {}, run);
+    const { trouble, stoppedEarly } = await subject.play(plan, { notesWakes: true }, run);
     const isStuck = trouble?.kind === 'stuck';
+    if (isStuck) patience.confirmHang();
+    else patience.learn(now() - start, run.sandbox.waits?.size === 0);
     const probeMs = Math.min(learned.probeMs, isStuck ? 0 : now() - start);
     const slowness = isProgram
       ? PROGRAM_SLOWNESS

@@ -50,7 +50,7 @@ export class Shrinking {
   /** Runs the search with brief waits, which may take slowness for a hang, and so checks its result. */
   async result(search: () => Promise<void>): Promise<Failing<Subject>> {
     const { first } = this;
-    await first.subject.session.briefly(search);
+    await search();
     if (this.best === first || this.best.finding.kind !== 'stuck') return this.best;
     return (await this.tryOut(this.best)) ? this.best : first;
   }

@@ -110,9 +110,7 @@ export class StageSearch {
   async #addDerived(parent: Subject): Promise<void> {
     if (!parent.facts.isRepeatable) return;
     const derive = (from: Subject, sample: Sample): Promise<Subject> =>
-      parent.session.briefly(() =>
-        this.#trial(from.withSample(sample), () => learnDerived(from, sample)),
-      );
+      this.#trial(from.withSample(sample), () => learnDerived(from, sample));
 
     const excerpt = parent.isLong && excerptOf(parent.sample);
     let short = excerpt ? await derive(parent, excerpt) : parent;
