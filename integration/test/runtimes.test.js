@@ -53,7 +53,10 @@ t.test('the oldest Node that `engines` allows', async (t) => {
 
 t.test('a worker thread, and strict flags', async (t) => {
   const strict = ['--pending-deprecation', '--throw-deprecation'];
-  t.match(await run('node', [...strict, CALLS, 'worker'], { cwd }), { ...ALL_WELL, stderr: /^$/ });
+  t.match(await run('node', [...strict, CALLS, 'worker'], { cwd }), {
+    status: 0,
+    output: /^done\n$/,
+  });
 
   const known = process.allowedNodeEnvironmentFlags;
   const permission = known.has('--permission') ? '--permission' : '--experimental-permission';

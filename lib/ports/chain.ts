@@ -1,4 +1,5 @@
-import type { StageListener, StagePort } from './port';
+import { type OpenPort, withFreshStack } from './fresh-stack';
+import type { StagePort } from './port';
 
 export interface ChainListener {
   /** A chunk goes from the stage at `from` to the next. Gives the chunk to pass on. */
@@ -24,7 +25,7 @@ export interface Link {
   isDone: boolean;
 }
 
-export type OpenPort = (listener: StageListener) => StagePort;
+export type { OpenPort };
 
 /** Stages piped together with backpressure. With none, what is written comes straight out. */
 export class Chain {
@@ -45,7 +46,10 @@ export class Chain {
     const { links } = this;
     const listener = this.#listener;
     const index = links.length;
-    const port = open({
+    const port = withFreshStack(
+      open,
+      index,
+    )({
       data: (chunk) => {
         if (!this.#isLinked) return;
         const passed = index + 1 < links.length ? listener.link(chunk, index) : chunk;

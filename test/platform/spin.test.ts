@@ -1,5 +1,6 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
+import inspector from 'node:inspector';
 import t from 'tap';
 import * as browser from '../../dist/platform/browser/spin';
 import { openSandboxes } from '../../dist/platform/node/sandbox';
@@ -53,4 +54,12 @@ t.test('it is no wait of a sandbox', async (t) => {
   sandbox.run(() => stoppable(60_000, () => 1));
   sandboxes.close();
   t.equal(sandbox.waits.size, 0);
+});
+
+t.test('nothing is stopped while a debugger may be attached', async (t) => {
+  const pause = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+  const { url } = inspector;
+  inspector.url = () => 'ws://127.0.0.1:9229';
+  t.teardown(() => void (inspector.url = url));
+  t.strictSame(stoppable(1, pause), { value: 'timed-out' });
 });

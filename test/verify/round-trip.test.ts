@@ -360,3 +360,8 @@ t.test('a later stage that drains does not make the source overrun the first', a
   await roundTrip(fixture.random({ size: '1MiB' }), [slicing, STAGES['an async generator'](same)]);
   t.equal(mostHeld, 65_536);
 });
+
+t.test('a chain of a thousand synchronous stages does not overflow the stack', async (t) => {
+  const stages = Array.from({ length: 1000 }, () => new PassThrough());
+  t.strictSame(await roundTrip(fixture.random({ size: 200_000 }), stages), { bytes: 200_000 });
+});

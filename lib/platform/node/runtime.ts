@@ -9,6 +9,7 @@ export const isNode = !realProcess.versions.bun && !realProcess.versions.deno;
 
 interface Builtins {
   'node:child_process': typeof import('node:child_process');
+  'node:inspector': typeof import('node:inspector');
   'node:net': typeof import('node:net');
   'node:v8': typeof import('node:v8');
 }

@@ -2,11 +2,13 @@
 import { AsyncResource, executionAsyncId } from 'node:async_hooks';
 import { type Context, createContext, Script } from 'node:vm';
 import { recoverFrom } from './internals';
+import { loadBuiltin } from './runtime';
 
 export { runQueuedJobs } from './internals';
 
 const MAX_TIMEOUT = 2 ** 31 - 1;
 
+let inspector: { url(): string | undefined } | undefined;
 let caller: { script: Script; context: Context } | undefined;
 
 /**
@@ -14,6 +16,7 @@ let caller: { script: Script; context: Context } | undefined;
  * Stopped code runs no `finally` block, so do not use again what it was working on.
  */
 export function stoppable<T>(ms: number, work: () => T): { value: T } | undefined {
+  if (isDebugged()) return { value: work() };
   let outcome: { value: T } | { error: unknown } | undefined;
   // A scope of its own takes with it any AsyncLocalStorage store that stopped code had entered.
   // Its type is one that a sandbox does not take for a wait.
@@ -32,6 +35,17 @@ export function stoppable<T>(ms: number, work: () => T): { value: T } | undefine
   scope.emitDestroy();
   if (outcome && 'error' in outcome) throw outcome.error;
   return outcome;
+}
+
+/** Time at a breakpoint is no spin. */
+function isDebugged(): boolean {
+  try {
+    return (inspector ??= loadBuiltin('node:inspector')).url() !== undefined;
+  } catch {
+    // The runtime has no inspector, or may not use it.
+    inspector = { url: () => undefined };
+    return false;
+  }
 }
 
 /** Gives the runtime's error if the time ran out. */
