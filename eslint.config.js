@@ -14,7 +14,8 @@ const LAYERS = [
   ['streams'],
   ['verify', 'conditions', 'values', 'stages'],
   ['fixture'],
-  ['check', 'net', 'compat'],
+  ['net'],
+  ['check', 'compat'],
   ['cli'],
 ];
 
@@ -73,10 +74,12 @@ module.exports = [
       'import-x/no-restricted-paths': ['error', { basePath: __dirname, zones: layerZones }],
     },
   },
+  // An entry stands above every folder.
+  { files: ['lib/net/index.ts'], rules: { 'import-x/no-restricted-paths': 'off' } },
   {
     // Everything else also runs in browsers.
     files: ['lib/**/*.ts'],
-    ignores: ['lib/cli/**', 'lib/net/**', 'lib/platform/node/**', '**/*.d.ts'],
+    ignores: ['lib/check/http/**', 'lib/cli/**', 'lib/net/**', 'lib/platform/node/**', '**/*.d.ts'],
     rules: {
       '@typescript-eslint/no-restricted-imports': [
         'error',

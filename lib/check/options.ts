@@ -124,7 +124,10 @@ export function parseSettings(
     ],
     thorough: optional('thorough', validateBoolean) ?? false,
     replayed: replay?.check,
-    seed: replay?.input || (replay && call === 'store') ? (replay.seed ?? 0) : seed,
+    seed:
+      replay?.input || (replay && (call === 'store' || call === 'http'))
+        ? (replay.seed ?? 0)
+        : seed,
     timeout:
       timeout === Infinity ? MAX_DELAY_MS : validateNumber('timeout', timeout, 1, MAX_DELAY_MS),
     isTimeoutDefault: options.timeout === undefined,

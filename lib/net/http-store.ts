@@ -132,7 +132,9 @@ function parseByteRange(range: ByteRange): ByteRange {
   return { start, end };
 }
 
-function parseHeaders(headers: NonNullable<HttpStoreOptions['headers']>): http.OutgoingHttpHeaders {
+export function parseHeaders(
+  headers: NonNullable<HttpStoreOptions['headers']>,
+): http.OutgoingHttpHeaders {
   if (typeof headers !== 'object') throw invalidType('headers', headers, 'an object or a Headers');
   const entries = hasMethod(headers, Symbol.iterator)
     ? [...(headers as Iterable<[string, string]>)]

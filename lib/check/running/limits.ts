@@ -76,3 +76,24 @@ export const SEARCH_MS = {
   /** One probe that takes this long says enough. */
   probe: 300,
 };
+
+/** For routes and download clients. */
+export const HTTP_MS = {
+  /** A hang, if the plain runs were quick, nothing is pending and the caller gave no timeout. */
+  idleHang: 1500,
+  /** For a source to be released or a half file removed, and longer while a timer is pending. */
+  release: 500,
+  releaseByTimer: 2500,
+  /** Any wait for a verdict, once one has been in vain and the call is sure to fail. */
+  again: 200,
+  /** For what a route does at once or never, such as sending a 100 or closing a connection. */
+  soon: 200,
+  /** A route that never rests is taken to be idle after so long. */
+  mostToIdle: 1000,
+  /** A timer of at most this length is a step of the route's work, and no time limit. */
+  shortTimer: 100,
+  /** A route that has taken nothing from its source for this long has stopped. */
+  level: 40,
+  /** The first pause of a source whose client has left. Each later one is twice the last. */
+  trickle: 10,
+};

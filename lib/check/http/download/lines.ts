@@ -1,0 +1,3 @@
+export function downloadLines(): string | undefined {
+  return undefined;
+}

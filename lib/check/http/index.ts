@@ -1,0 +1,6 @@
+export {
+  checkDownloadRoute,
+  type CheckDownloadRouteOptions,
+  checkUploadRoute,
+  type CheckUploadRouteOptions,
+} from './routes';

@@ -1,0 +1,111 @@
+// Makes the runs of a call on a route or a client, and removes their folders.
+import { createHash } from 'node:crypto';
+import { openSandboxes } from '#platform/sandbox';
+import { now } from '#platform/timers';
+import { isFinding, noVerdict, type Verdict } from '../model/finding';
+import { lengthOf, type Plan } from '../model/plan';
+import type { Settings } from '../model/settings';
+import { formatReplay } from '../report/replay';
+import { HTTP_MS } from '../running/limits';
+import { Session } from '../running/session';
+import { StorePace } from '../store/pace';
+import { isExpensive } from './fault';
+import { Folders } from './folders';
+import { type HttpGround, HttpRun } from './run';
+
+/** The folder of a smaller run stays until the call ends, since code may go back to its files. */
+const MAX_KEPT = 2 ** 24;
+/** Code gets so many times as long as its plain runs have needed. */
+const SLACK = 3;
+
+export const NOT_WAITED_OUT = 'a run stood still, and after an earlier wait it was not waited out';
+
+export class HttpSession extends Session {
+  /** Set for code that runs in another process. */
+  isRemote = false;
+  readonly #pace = new StorePace();
+  readonly #folders = new Folders();
+  readonly #moreSandboxes = openSandboxes();
+  #slowestMs: number | undefined;
+  #hasWaitedInVain = false;
+  #isLeaving = false;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly hasOwnTimeout: boolean,
+  ) {
+    super(settings);
+  }
+
+  /** One run. A plain one, in which the checker never pauses, shows how slow the code is. */
+  async visit(
+    check: string,
+    plan: Plan,
+    script: (run: HttpRun) => Promise<Verdict | void>,
+    isPlain = false,
+  ): Promise<Verdict> {
+    const bytes = lengthOf(plan);
+    const folders: string[] = [];
+    const isBrief = this.#hasWaitedInVain;
+    const terms: HttpGround = {
+      ...this.#patienceFor(bytes),
+      idleMs: this.isRemote ? this.#pace.idleMs / 2 : undefined,
+      firstSeed: seedOf(formatReplay({ check, plan, seed: this.settings.seed })),
+      newFolder: () => folders[folders.push(this.#folders.make()) - 1],
+      newSandbox: (onEscape) => this.#moreSandboxes.create(onEscape),
+    };
+    const start = now();
+    const run = this.begin((ground) => new HttpRun(ground, terms));
+    const verdict = await run.play(() => script(run));
+    const ms = now() - start;
+    if (bytes > MAX_KEPT) await Promise.all(folders.map((one) => this.#folders.remove(one)));
+    this.throwIfAborted();
+    if (!isFinding(verdict)) {
+      if (isPlain) this.#pace.noteTransfer(bytes, ms);
+      if (isPlain) this.#slowestMs = bytes > 2 ** 20 ? this.#slowestMs : ms;
+      return verdict;
+    }
+    this.#hasWaitedInVain ||= isExpensive(verdict);
+    const isUnsure = isBrief && verdict.kind === 'stuck' && (run.wasBusy || this.isRemote);
+    return isUnsure ? noVerdict(NOT_WAITED_OUT) : verdict;
+  }
+
+  override throwIfAborted(): void {
+    if (!this.#isLeaving) super.throwIfAborted();
+  }
+
+  /** Ends the session. After an abort too, it first outlasts what the runs may still throw. */
+  async leave(hasSettled: boolean): Promise<void> {
+    this.#isLeaving = true;
+    try {
+      if (!hasSettled) await this.settle();
+      await this.#folders.removeAll();
+    } finally {
+      this.#moreSandboxes.close();
+      this.close();
+    }
+  }
+
+  #patienceFor(bytes: number): Pick<HttpGround, 'hang' | 'release'> {
+    const { timeout } = this.settings;
+    const usual = Math.ceil(SLACK * Math.max(this.#pace.patienceFor(bytes), this.#slowestMs ?? 0));
+    const atLeastUsual = (ms: number): number => Math.max(Math.min(ms, timeout), usual);
+    if (this.#hasWaitedInVain) {
+      const again = atLeastUsual(HTTP_MS.again);
+      return { hang: { idle: again, busy: again }, release: { idle: again, busy: again } };
+    }
+    const whole = atLeastUsual(timeout);
+    const isKnown = !this.hasOwnTimeout && !this.isRemote && this.#slowestMs !== undefined;
+    return {
+      hang: { idle: isKnown ? atLeastUsual(HTTP_MS.idleHang) : whole, busy: whole },
+      release: isKnown
+        ? { idle: atLeastUsual(HTTP_MS.release), busy: atLeastUsual(HTTP_MS.releaseByTimer) }
+        : { idle: whole, busy: whole },
+    };
+  }
+}
+
+/** Each run has bytes of its own, so that what an earlier one has left cannot pass for them. */
+function seedOf(replay: string): number {
+  return createHash('sha256').update(replay).digest().readUIntBE(0, 6);
+}

@@ -1,0 +1,3 @@
+export function uploadLines(): string | undefined {
+  return undefined;
+}
