@@ -1,6 +1,7 @@
 // The options of the check calls, and those of them that every call shares.
 import { invalidType, invalidValue } from '../options/errors';
 import { parseSize, type Size } from '../options/size';
+import { spellOption } from '../options/spelling';
 import {
   MAX_DELAY_MS,
   validateBoolean,
@@ -163,7 +164,7 @@ function parseNames(option: string, value: unknown, names: readonly string[]): s
   }
   return [value]
     .flat()
-    .map((name: unknown) => validateKeyword(`each name in ${option}`, name, names));
+    .map((name: unknown) => validateKeyword(`each name in ${spellOption(option)}`, name, names));
 }
 
 function parseTruncation(value: unknown): Truncation | undefined {

@@ -1,4 +1,5 @@
 import { show } from './show';
+import { spellOption } from './spelling';
 
 export type CodedError = Error & { code: string };
 
@@ -26,5 +27,5 @@ export function abortError(cause?: unknown): CodedError {
 }
 
 function complaint(name: string, value: unknown, allowed: string): string {
-  return `${name} must be ${allowed}; got ${show(value)}`;
+  return `${spellOption(name)} must be ${allowed}; got ${show(value)}`;
 }

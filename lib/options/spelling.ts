@@ -3,8 +3,10 @@ import { quote } from './show';
 
 export type Spelling = (name: string, value?: string | number | boolean) => string;
 
-let spelling: Spelling = (name, value) =>
+export const spellInCode: Spelling = (name, value) =>
   value === undefined ? name : `${name}: ${typeof value === 'string' ? quote(value) : value}`;
+
+let spelling = spellInCode;
 
 /** Call it when the message is made, and not when a file is loaded. */
 export const spellOption: Spelling = (name, value) => spelling(name, value);

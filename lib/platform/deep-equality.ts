@@ -1,6 +1,8 @@
 import { tagOf } from './tag';
 
 type Fields = Record<PropertyKey, unknown>;
+/** Two values to compare, or an object whose fields have all been compared. */
+type Step = { first: unknown; second: unknown } | { leave: object };
 export type Equality = (first: unknown, second: unknown) => boolean;
 
 /**
@@ -14,21 +16,14 @@ export function deepEquality(
   return (firstRoot, secondRoot) => {
     const underway = new Map<object, object>();
 
-    const areFieldsEqual: Equality = (first, second) => {
-      const [keys, otherKeys] = [keysOf(first as object), keysOf(second as object)];
-      const isShared = (key: PropertyKey): boolean =>
-        isEnumerable(second as object, key) &&
-        areEqual((first as Fields)[key], (second as Fields)[key]);
-      return keys.length === otherKeys.length && keys.every(isShared);
-    };
-
-    const areObjectsEqual = (first: object, second: object): boolean => {
+    /** Compares all but the fields, and adds those to `pending`. */
+    const mayBeEqual = (first: object, second: object, pending: Step[]): boolean => {
       if (tagOf(first) !== tagOf(second)) return false;
       if ((isPlain(first) && isPlain(second)) || areNamesakes(first, second)) {
-        return areFieldsEqual(first, second);
+        return addFields(first, second, pending);
       }
       if (Array.isArray(first) && Array.isArray(second)) {
-        return first.length === second.length && areFieldsEqual(first, second);
+        return first.length === second.length && addFields(first, second, pending);
       }
       if (tagOf(first) === 'Uint8Array') {
         const [bytes, other] = [first as Uint8Array, second as Uint8Array];
@@ -38,18 +33,44 @@ export function deepEquality(
       return areInstancesEqual(first, second, areFieldsEqual);
     };
 
-    const areEqual: Equality = (first, second) => {
-      if (Object.is(first, second)) return true;
-      if (!isObject(first) || !isObject(second)) return false;
-      if (underway.has(first)) return underway.get(first) === second;
-      underway.set(first, second);
-      const result = areObjectsEqual(first, second);
-      underway.delete(first);
-      return result;
+    // A list in place of recursion, so that no depth of nesting overflows the stack.
+    const areAllEqual = (pending: Step[]): boolean => {
+      let isEqual = true;
+      for (let step; (step = pending.pop());) {
+        if ('leave' in step) underway.delete(step.leave);
+        else if (!isEqual || Object.is(step.first, step.second)) continue;
+        else if (!isObject(step.first) || !isObject(step.second)) isEqual = false;
+        else if (underway.has(step.first)) isEqual = underway.get(step.first) === step.second;
+        else {
+          underway.set(step.first, step.second);
+          pending.push({ leave: step.first });
+          isEqual = mayBeEqual(step.first, step.second, pending);
+        }
+      }
+      return isEqual;
     };
 
-    return areEqual(firstRoot, secondRoot);
+    const areFieldsEqual: Equality = (first, second) => {
+      const pending: Step[] = [];
+      return addFields(first as object, second as object, pending) && areAllEqual(pending);
+    };
+
+    return (
+      Object.is(firstRoot, secondRoot) || areAllEqual([{ first: firstRoot, second: secondRoot }])
+    );
   };
+}
+
+/** Gives false if the keys differ. */
+function addFields(first: object, second: object, pending: Step[]): boolean {
+  const keys = keysOf(first);
+  if (keys.length !== keysOf(second).length) return false;
+  for (const key of keys) {
+    if (!isEnumerable(second, key)) return false;
+    const [one, other] = [(first as Fields)[key], (second as Fields)[key]];
+    if (!Object.is(one, other)) pending.push({ first: one, second: other });
+  }
+  return true;
 }
 
 function isObject(value: unknown): value is object {
@@ -61,15 +82,14 @@ function isPlain(value: object): boolean {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-/** Ordinary objects of two classes that have one name. */
+/** Ordinary objects of one class, or of two that have one name. */
 function areNamesakes(first: object, second: object): boolean {
   if (tagOf(first) !== 'Object') return false;
   const [one, other] = [first, second].map(
     (value) => Object.getPrototypeOf(value) as object | null,
   );
   const name = one?.constructor?.name;
-  if (!name || one === other) return false;
-  return name === other?.constructor?.name;
+  return one === other || (!!name && name === other?.constructor?.name);
 }
 
 function isEnumerable(value: object, key: PropertyKey): boolean {

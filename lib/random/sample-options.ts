@@ -1,3 +1,4 @@
+import { heapLimit } from '#platform/heap';
 import { validateBoolean, validateOptions } from '../options/validate';
 import { invalidType, invalidValue } from '../options/errors';
 import { validateCount, isArrayLike } from './validate';
@@ -12,6 +13,13 @@ export interface SampleOptions {
   /** Whether drawing without replacement takes elements out of a pool for good. */
   mutate?: boolean;
 }
+
+/** A sample of up to this size is made without a look at the heap. */
+const SMALL_SAMPLE = 1_000_000;
+/** V8 aborts on an array of much more. */
+const LONGEST_ARRAY = 100_000_000;
+/** An array that grows is held twice for a moment, at 8 bytes an element. */
+const BYTES_AN_ELEMENT = 20;
 
 const SUM_TOLERANCE = Math.sqrt(Number.EPSILON);
 
@@ -40,6 +48,9 @@ export function validateSampleSize(
   if (size > available && (!replace || available === 0)) {
     throw invalidValue('size', size, `at most ${available}, ${meaning}`);
   }
+  if (size <= SMALL_SAMPLE) return;
+  const most = Math.min(Math.floor(heapLimit() / BYTES_AN_ELEMENT), LONGEST_ARRAY);
+  if (size > most) throw invalidValue('size', size, `at most ${most}, which this heap can hold`);
 }
 
 function checkProbabilities(probs: unknown): ArrayLike<number> {

@@ -8,22 +8,42 @@ const PLAIN: unknown[] = [Object.prototype, Array.prototype, null];
 const PLAIN_DEPTH = 8;
 
 /** A deep copy that is equal to the value now. What cannot be copied faithfully is shared. */
-export function snapshot(value: unknown, copies?: Map<object, unknown>): unknown {
+export function snapshot(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (Buffer.isBuffer(value)) return Buffer.from(value);
-  copies ??= new Map();
-  if (copies.has(value)) return copies.get(value);
+  const copies = new Map<object, unknown>();
+  // Each copy starts empty and is filled later, so that no depth of nesting overflows the stack.
+  const fills: (() => void)[] = [];
 
+  const copyOf = (original: unknown): unknown => {
+    if (typeof original !== 'object' || original === null) return original;
+    if (Buffer.isBuffer(original)) return Buffer.from(original);
+    if (!copies.has(original)) copies.set(original, startCopy(original, copyOf, fills));
+    return copies.get(original);
+  };
+
+  const copy = copyOf(value);
+  for (let fill; (fill = fills.pop());) fill();
+  return copy;
+}
+
+type CopyOf = (value: unknown) => unknown;
+
+function startCopy(value: object, copyOf: CopyOf, fills: (() => void)[]): unknown {
   const copy = emptyLike(value);
-  if (!copy) return copyOfBuiltIn(value, copies);
-  copies.set(value, copy);
-  for (const key of Reflect.ownKeys(value)) {
-    const field = Object.getOwnPropertyDescriptor(value, key) as PropertyDescriptor;
-    // A getter may depend on private state, which the copy lacks.
-    if (field.get && field.enumerable) return copies.set(value, value).get(value);
-    if ('value' in field && field.enumerable) field.value = snapshot(field.value, copies);
-    Object.defineProperty(copy, key, field);
-  }
+  if (!copy) return startCopyOfBuiltIn(value, copyOf, fills);
+  const keys = Reflect.ownKeys(value);
+  const fields = keys.map(
+    (key) => Object.getOwnPropertyDescriptor(value, key) as PropertyDescriptor,
+  );
+  // A getter may depend on private state, which the copy lacks.
+  if (fields.some((field) => field.get && field.enumerable)) return value;
+  fills.push(() =>
+    fields.forEach((field, at) => {
+      if ('value' in field && field.enumerable) field.value = copyOf(field.value);
+      Object.defineProperty(copy, keys[at], field);
+    }),
+  );
   return copy;
 }
 
@@ -64,13 +84,19 @@ function emptyLike(value: object): object | undefined {
   return isData ? (Object.create(prototype) as object) : undefined;
 }
 
-function copyOfBuiltIn(value: object, copies: Map<object, unknown>): unknown {
-  copies.set(value, value);
+function startCopyOfBuiltIn(value: object, copyOf: CopyOf, fills: (() => void)[]): unknown {
   const tag = tagOf(value);
   if (tag !== value.constructor?.name) return value;
   if (hasMethod(value, 'slice') && tag.includes('Array')) return (value as Uint8Array).slice();
   if (!['Date', 'Map', 'Set'].includes(tag)) return value;
-  const content = tag === 'Date' ? value : snapshot([...(value as Iterable<unknown>)], copies);
-  const copy = new (value.constructor as new (content: unknown) => object)(content);
-  return Object.assign(copy, value);
+  const Class = value.constructor as new (content: unknown) => object;
+  const copy = Object.assign(new Class(tag === 'Date' ? value : []), value);
+  fills.push(() => {
+    if (tag === 'Date') return;
+    for (const [key, member] of (value as Map<unknown, unknown>).entries()) {
+      if (tag === 'Set') (copy as Set<unknown>).add(copyOf(member));
+      else (copy as Map<unknown, unknown>).set(copyOf(key), copyOf(member));
+    }
+  });
+  return copy;
 }

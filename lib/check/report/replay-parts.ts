@@ -77,14 +77,19 @@ export function sumOf(sample: Sample): string {
   return sum;
 }
 
+/** `JSON.stringify` recurses, and would overflow the stack not far beyond. */
+const DEEPEST_SUMMED = 1000;
+
 function jsonOf(value: unknown): string {
-  const seen = new Set<unknown>();
-  return JSON.stringify(value, (_key, field: unknown) => {
+  const depths = new Map<unknown, number>();
+  return JSON.stringify(value, function (this: unknown, _key, field: unknown) {
     if (typeof field === 'bigint') return `${field}n`;
     if (typeof field !== 'object' || field === null) return field;
-    if (seen.has(field)) return null;
-    seen.add(field);
+    const depth = (depths.get(this) ?? 0) + 1;
+    if (depths.has(field) || depth > DEEPEST_SUMMED) return null;
     const isCollection = !Array.isArray(field) && 'size' in field && Symbol.iterator in field;
-    return isCollection ? [...(field as Iterable<unknown>)] : field;
+    const content = isCollection ? [...(field as Iterable<unknown>)] : field;
+    depths.set(field, depth).set(content, depth);
+    return content;
   });
 }

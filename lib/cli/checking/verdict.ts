@@ -15,6 +15,7 @@ export interface PlainFailure {
   chunks?: string[];
   replay: string;
   cause?: string;
+  others?: PlainFailure[];
 }
 
 /** What `--json` prints. */
@@ -73,12 +74,14 @@ function gapsOf(checks: CheckOutcome[]): string[] {
   return [...namesByNote].map(([text, names]) => `${names.join(', ')}: ${text}`);
 }
 
-function plainFailure({ check, message, chunks, replay, cause }: CheckFailure): PlainFailure {
+function plainFailure(failure: CheckFailure): PlainFailure {
+  const { check, message, chunks, replay, cause, others } = failure;
   return {
     check,
     message,
     chunks: chunks?.map((chunk) => chunk.toString('base64')),
     replay,
     cause: cause === undefined ? undefined : describeError(cause),
+    others: others?.map(plainFailure),
   };
 }

@@ -1,21 +1,21 @@
-import type { CheckName } from '../../index';
 import { quote } from '../../options/show';
 import { parseSize } from '../../options/size';
 import { optional, parseDuration, parseName, parseWholeNumber } from '../arguments';
+import { namesIn } from '../checking/flags';
 import { withCheckProgress } from '../checking/progress';
 import { parseValues } from '../checking/values-file';
 import { emptyResult, reportVerdict } from '../checking/verdict';
 import { usageError } from '../failure';
 import { verdictOfStory } from '../host/ending';
 import { runHosted } from '../host/hosting';
-import type { Job, Subject } from '../host/job';
+import { FUNCTION_OPTIONS, type FunctionTargets, type Job, type Subject } from '../host/job';
 import { readWhole } from '../io/input';
 import { interruptible } from '../io/interrupt';
 import { type ResultOptions, withResult } from '../io/json';
 
 const MAX_FILE = 64 * 2 ** 20;
 
-export interface CheckOptions extends ResultOptions {
+export interface CheckOptions extends ResultOptions, FunctionTargets {
   /** Those of `--command`. */
   programs?: string[];
   input?: string;
@@ -70,7 +70,8 @@ async function jobOf(module: string | undefined, options: CheckOptions): Promise
     throw usageError('give --input with a sample file, or --round-trip if the output is the input');
   }
   const given = Object.entries(settings).filter(([, value]) => value !== undefined);
-  return { subject, isRoundTrip: roundTrip, options: Object.fromEntries(given) };
+  const functions = Object.fromEntries(FUNCTION_OPTIONS.map((name) => [name, options[name]]));
+  return { subject, functions, isRoundTrip: roundTrip, options: Object.fromEntries(given) };
 }
 
 function refuseConflicts(options: CheckOptions): void {
@@ -114,11 +115,6 @@ function readFile(option: string, file: string): Promise<Buffer> {
 
 async function readValues(option: string, file: string): Promise<unknown[]> {
   return parseValues(option, file, await readFile(option, file));
-}
-
-/** The library checks the names. */
-function namesIn(lists: string[] | undefined): CheckName[] | undefined {
-  return lists?.flatMap((list) => list.split(/[\s,]+/)).filter(Boolean) as CheckName[] | undefined;
 }
 
 function unaskedBy({ thorough, also, only, replay }: CheckOptions): string[] {

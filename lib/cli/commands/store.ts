@@ -1,8 +1,9 @@
 import { checkStoreWithin } from '../../check/store/check-store';
 import { IN_OTHER_SHARDS } from '../../check/store/search';
-import type { CheckName, CheckOutcome, CheckStoreOptions } from '../../index';
+import type { CheckOutcome, CheckStoreOptions } from '../../index';
 import { parsePositiveSize } from '../../options/size';
 import { optional, parseDuration, parseWholeNumber } from '../arguments';
+import { namesIn, useFlagsInMessages } from '../checking/flags';
 import { withCheckProgress } from '../checking/progress';
 import { type ChecksResult, emptyResult, reportVerdict, verdictOf } from '../checking/verdict';
 import { formatShard, parseShard } from '../data/shard';
@@ -33,6 +34,7 @@ export function store(url: string | undefined, options: StoreOptions): Promise<n
   // A signature in the query changes from run to run.
   const described = { ...options, target: [url?.replace(/\?.*/s, '') ?? ''] };
   return withResult<Result>(described, emptyResult(), async (result) => {
+    useFlagsInMessages();
     const settings = settingsOf(options);
     const shard = options.shard === undefined ? undefined : parseShard(options.shard);
     if (shard && options.replay !== undefined)
@@ -74,11 +76,6 @@ function settingsOf(options: StoreOptions): CheckStoreOptions {
     seed: optional('--seed', options.seed, parseWholeNumber),
     timeout: optional('--timeout', options.timeout, parseDuration),
   };
-}
-
-/** The library checks the names. */
-function namesIn(lists: string[] | undefined): CheckName[] | undefined {
-  return lists?.flatMap((list) => list.split(/[\s,]+/)).filter(Boolean) as CheckName[] | undefined;
 }
 
 function unaskedBy({ thorough, only, replay }: StoreOptions): string[] {

@@ -10,11 +10,12 @@ import {
   type MakeStages,
 } from '../../index';
 import { fromCommand } from '../../stages/from-command';
+import { useFlagsInMessages } from '../checking/flags';
 import { type Verdict, verdictOf } from '../checking/verdict';
 import { describeError, EXIT } from '../failure';
 import { writeAll } from '../io/output';
 import { HEARTBEAT_MS, type Job, type Message, MESSAGE_FD, type Subject } from './job';
-import { loadStages } from './user-module';
+import { loadFunction, loadStages } from './user-module';
 
 // Taken now, because the module may replace it.
 const exit = process.exit.bind(process);
@@ -53,8 +54,15 @@ async function stagesOf(subject: Subject): Promise<MakeStages> {
 }
 
 async function work(): Promise<Verdict> {
-  const { subject, isRoundTrip, options } = deserialize(await buffer(process.stdin)) as Job;
+  const { subject, functions, isRoundTrip, options } = deserialize(
+    await buffer(process.stdin),
+  ) as Job;
   const makeStages = await stagesOf(subject);
+  const module = 'module' in subject ? subject.module : undefined;
+  for (const [name, target] of Object.entries(functions)) {
+    if (target === undefined) continue;
+    Object.assign(options, { [name]: await loadFunction(`--${name}`, target, module) });
+  }
   // Only now, so that a module that waits for nothing ends the process.
   beat();
   options.onProgress = ({ check, runs, replay }) => send({ kind: 'run', check, runs, replay });
@@ -67,6 +75,7 @@ process.on('uncaughtException', (error) =>
   sendLast({ kind: 'stray', message: describeError(error) }),
 );
 
+useFlagsInMessages();
 work().then(
   (verdict) => sendLast({ kind: 'verdict', verdict }),
   (error) => sendLast({ kind: 'error', message: describeError(error) }),

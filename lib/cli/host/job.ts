@@ -9,9 +9,15 @@ export const HEARTBEAT_MS = 250;
 
 export type Subject = { module: string } | { commands: string[] };
 
+export const FUNCTION_OPTIONS = ['encode', 'reference', 'normalize', 'grow'] as const;
+
+/** Where each option that is a function is found: an export of the module, or `file#export`. */
+export type FunctionTargets = Partial<Record<(typeof FUNCTION_OPTIONS)[number], string>>;
+
 /** It goes to the host's standard input, as `v8.serialize` writes it. */
 export interface Job {
   subject: Subject;
+  functions: FunctionTargets;
   isRoundTrip: boolean;
   options: Partial<CheckTransformOptions>;
 }

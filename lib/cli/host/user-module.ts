@@ -1,4 +1,4 @@
-// Loads the module that `check` is given, and finds the function that makes its stages.
+// Loads the module that `check` is given, and finds the functions that it exports.
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { isAsyncFunction, isGeneratorFunction } from 'node:util/types';
@@ -9,21 +9,14 @@ import { attempt, describeError, usageError } from '../failure';
 import { importFile, importTypeScript, isTypeScript } from './typescript';
 
 type Exports = Record<string, unknown>;
+type Exported = { prototype?: unknown };
 
 const MAX_NAMES = 10;
 
 /** `target` is a file, or `file#export`. */
 export async function loadStages(target: string): Promise<MakeStages> {
-  const [file, name] = await split(target);
-  const layers = layersOf(await load(file));
-  const exported = name === 'default' ? defaultOf(layers) : layers.find(has(name))?.[name];
-  if (typeof exported !== 'function') {
-    const role = name === 'default' ? 'default export' : `export ${quote(name)}`;
-    throw usageError(
-      `the ${role} of ${quote(file)} must be a function that makes the stages anew,` +
-        ` as in "() => zlib.createGzip()"; got ${show(exported)}${suggest(file, layers)}`,
-    );
-  }
+  const purpose = 'that makes the stages anew, as in "() => zlib.createGzip()"';
+  const exported = await functionIn(...(await split(target)), purpose);
   // A stream class, or a generator function that is itself the stage, leaves no doubt.
   if (hasMethod(exported.prototype, 'pipe')) {
     return () => new (exported as new () => Stage)();
@@ -31,6 +24,28 @@ export async function loadStages(target: string): Promise<MakeStages> {
   const stage = exported as Stage;
   if (isAsyncFunction(exported) && isGeneratorFunction(exported)) return () => stage;
   return exported as MakeStages;
+}
+
+/** `target` is the name of an export of `module`, or else as for `loadStages`. */
+export async function loadFunction(
+  flag: string,
+  target: string,
+  module?: string,
+): Promise<unknown> {
+  const [, name] = /^\s*#?([\p{ID_Continue}$]+)\s*$/u.exec(target) ?? [];
+  const place = name && module ? ([(await split(module))[0], name] as const) : await split(target);
+  return functionIn(place[0], place[1], `for ${flag}`);
+}
+
+async function functionIn(file: string, name: string, purpose: string): Promise<Exported> {
+  const layers = layersOf(await load(file));
+  const exported = name === 'default' ? defaultOf(layers) : layers.find(has(name))?.[name];
+  if (typeof exported === 'function') return exported as Exported;
+  const role = name === 'default' ? 'default export' : `export ${quote(name)}`;
+  throw usageError(
+    `the ${role} of ${quote(file)} must be a function ${purpose};` +
+      ` got ${show(exported)}${suggest(file, layers)}`,
+  );
 }
 
 /** A file may have a `#` in its own name. */

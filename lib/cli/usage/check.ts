@@ -16,6 +16,10 @@ export function defineCheck(program: Command, exitWith: ExitWith): void {
     .option('--no-records', 'compare the output joined')
     .option('--truncation [records]', 'input cut short must give an error, unless after a record')
     .option('--thorough', 'also try other inputs, long inputs and bad input')
+    .option('--encode <export>', 'for a decoder: turns --input, the content, into its input')
+    .option('--reference <export>', 'gives the right output for any input')
+    .option('--normalize <export>', 'maps the output before it is compared')
+    .option('--grow <export>', 'gives an input that is so many units big')
     .option('--also <names>', 'claims to check too, such as latency, memory or scaling', collect)
     .option('--only <names>', 'run only these checks, with commas between', collect)
     .option('--skip <names>', 'leave these checks out', collect)
@@ -29,6 +33,7 @@ export function defineCheck(program: Command, exitWith: ExitWith): void {
   command.on('option:command', (line: string) => (programs = collect(line, programs)));
 
   withResultOptions(command, 'ok, checks, failures')
+    .addHelpText('after', '\nAn <export> is the name of a function of the module, or file#name.')
     .addHelpText(
       'after',
       examples(
