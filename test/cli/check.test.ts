@@ -123,7 +123,10 @@ t.test('--thorough, --also, --max-size and --junit', async (t) => {
   t.match(await verdict('hex.js', '--input=pair', ...flags), { code: 1 });
   const report = readFileSync(path('out.xml'), 'utf8');
   for (const name of ['inner-chunking', 'truncation']) {
-    t.match(report, new RegExp(`classname="streamproof check" name="${name}">\\s+<failure`));
+    t.match(
+      report,
+      new RegExp(`classname="streamproof check hex.js #.{8}" name="${name}">\\s+<failure`),
+    );
   }
   const args = ['small.js', '--round-trip', '--input=sample', '--only=sizes'];
   t.match(await verdict(...args), { code: 1 });
