@@ -7,7 +7,7 @@ import { formatNumber } from '../options/show';
 import { parseSize, parseSizeOrEndless } from '../options/size';
 import { hasMethod, validateOptions, validateString } from '../options/validate';
 import type { AnyReadable } from '../ports/port';
-import { BY_HEADER, type ByteRange, type GetByHeader, type Store } from '../ports/store';
+import { type ByteRange, type GetByHeader, type Store, withTraits } from '../ports/store';
 import { BodySender } from './body-sender';
 import { type Answer, Exchange } from './exchange';
 import { bodyOfRange, lawfulPart } from './range-body';
@@ -75,20 +75,20 @@ export function httpStore(baseUrl: string | URL, options?: HttpStoreOptions): Ht
   const getByHeader: GetByHeader = async (key, header, size) =>
     lawfulPart(await ask('GET', key, header, 416), header, size);
 
+  async function put(key: string, body: AnyReadable, size: number): Promise<void> {
+    const length = parseSize('size', size);
+    const type = given['content-type'] ?? 'application/octet-stream';
+    // A bad key is refused before the body is touched.
+    encodeKey(key);
+    const sender = new BodySender(body, length);
+    const attempt = (): Promise<void> =>
+      upload(start('PUT', key, { 'content-type': type, 'content-length': length }), sender);
+    await retries.run(attempt, sender).finally(() => sender.release());
+  }
+
   return {
-    async put(key, body, size) {
-      const length = parseSize('size', size);
-      const type = given['content-type'] ?? 'application/octet-stream';
-      // A bad key is refused before the body is touched.
-      encodeKey(key);
-      const sender = new BodySender(body, length);
-      const attempt = (): Promise<void> =>
-        upload(start('PUT', key, { 'content-type': type, 'content-length': length }), sender);
-      await retries.run(attempt, sender).finally(() => sender.release());
-    },
-
-    get: Object.assign(get, { [BY_HEADER]: getByHeader }),
-
+    put: withTraits({ guardsSource: true, guardsSize: true }, put),
+    get: withTraits({ getByHeader }, get),
     delete: async (key) => finished((await ask('DELETE', key)).response.resume()),
 
     close() {

@@ -22,8 +22,25 @@ export interface Store {
   close?(): unknown;
 }
 
-/** The key under which the `get` of a store over HTTP keeps its `GetByHeader`. */
-export const BY_HEADER = Symbol.for('streamproof.getByHeader');
+/** What the methods of our own stores tell the checker. A method that is replaced tells nothing. */
+export interface StoreTraits {
+  /** Our code rejects a put whose source fails or closes, whatever is behind it. */
+  readonly guardsSource?: boolean;
+  /** It also rejects one whose body is not of its size. */
+  readonly guardsSize?: boolean;
+  readonly getByHeader?: GetByHeader;
+}
+
+const TRAITS = Symbol.for('streamproof.storeTraits');
+
+export function withTraits<Method extends object>(traits: StoreTraits, method: Method): Method {
+  return Object.assign(method, { [TRAITS]: traits });
+}
+
+export function traitsOf(store: Store): StoreTraits {
+  const { put, get } = store as Record<'put' | 'get', { [TRAITS]?: StoreTraits }>;
+  return { ...put[TRAITS], ...get[TRAITS] };
+}
 
 /**
  * Sends any Range header for an object of `size` bytes, and rejects if the answer is unlawful. Gives

@@ -23,6 +23,7 @@ const IMPORTS: Record<string, string[]> = {
   child_process: ['spawn'],
   crypto: ['createCipheriv', 'randomBytes', 'randomUUID'],
   events: ['once'],
+  fs: ['readdirSync'],
   stream: ['PassThrough', 'Readable', 'Writable'],
   'stream/consumers': ['buffer'],
   'stream/promises': ['finished', 'pipeline'],

@@ -97,3 +97,23 @@ export const HTTP_MS = {
   /** The first pause of a source whose client has left. Each later one is twice the last. */
   trickle: 10,
 };
+
+/** For a store. */
+export const STORE_MS = {
+  /** A late reader starts after this long. Replay strings stand for it, so it never changes. */
+  lateReader: 20,
+  /** It is idle after a silence of at least and at most this long, by how slow its puts are. */
+  idle: { least: 20, most: 3000 },
+  /** How long a put gets to answer an event for which it has no listener. */
+  noListener: 2000,
+  /** The waits before a wrong object is read again. The last two need work that may be pending. */
+  rereads: [20, 80, 400, 1500],
+  /** How long a put that was cut short gets to settle, before its key is deleted anyway. */
+  lastPut: 1000,
+  /** After a hang, a delete or a close gets the timeout divided by this. */
+  tidyingShare: 8,
+  /** Memory is level once it has not grown for this long, or for half the time of the put. */
+  levelMemory: 1000,
+  /** After a slower run, no smaller size is looked for. */
+  slowestToShrink: 2000,
+};

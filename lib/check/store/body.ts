@@ -1,10 +1,10 @@
 // The source that a put is handed.
 import { now } from '#platform/timers';
 import type { Readable } from '#stream';
-import { formatCount, formatNumber } from '../../options/show';
 import { ignore } from '../../ports/port';
 import { randomRecipe } from '../../sources/random';
 import { type Chunk, CHUNK_SIZE, type Cursor } from '../../sources/recipe';
+import { MAKES, type SourceMake } from '../../stages/source-makes';
 import { CursorStream } from '../../streams/cursor-stream';
 
 /** The bytes of `fixture.random` for a seed, under a key. */
@@ -15,10 +15,11 @@ export interface StoredObject {
 }
 
 /** How a body departs from giving all its bytes as they are asked for, and then its end. */
-export interface Feeding {
+export interface BodyOptions {
   readonly chunkSize?: number;
   /** It gives only so many bytes. */
   readonly length?: number;
+  readonly make?: SourceMake;
   /** Asked before each chunk, and before the end. The body waits for a promise. */
   before?(offset: number, stream: Readable): Promise<unknown> | undefined;
 }
@@ -36,13 +37,8 @@ export class StoreBody {
   emptiedAt: number | undefined;
   #given = 0;
 
-  constructor(
-    private readonly object: StoredObject,
-    feeding: Feeding,
-  ) {
-    const { size, seed } = object;
-    const { chunkSize = usualChunkSize(size) } = feeding;
-    const { length = size } = feeding;
+  constructor({ size, seed }: StoredObject, options: BodyOptions) {
+    const { chunkSize = usualChunkSize(size), length = size, make = 'node' } = options;
     const bytes = randomRecipe(seed).open(0, {});
     const next = (max: number): Chunk | Promise<Chunk> => {
       const count = Math.min(max, length - this.#given);
@@ -52,24 +48,17 @@ export class StoreBody {
       return null;
     };
     const cursor: Cursor = {
-      read: (max) => feeding.before?.(this.#given, this.stream)?.then(() => next(max)) ?? next(max),
+      read: (max) => options.before?.(this.#given, this.stream)?.then(() => next(max)) ?? next(max),
     };
     const chunking = { maxSize: chunkSize, defaultSize: chunkSize };
     this.stream = new CursorStream(() => cursor, { highWaterMark: chunkSize }, chunking);
-    // As the maker of any stream would, so that a store which does not listen is seen to hang.
+    MAKES[make].apply(this.stream, size);
+    // Its maker would listen too. So a store that does not listen hangs, and does not crash.
     this.stream.on('error', ignore);
   }
 
   /** The bytes that the store has read. */
   get taken(): number {
     return this.#given - this.stream.readableLength;
-  }
-
-  /** Completes "put ...". */
-  describe(): string {
-    const { size } = this.object;
-    const share = this.taken === size ? 'all' : `${formatNumber(this.taken)} of`;
-    const end = this.stream.readableEnded ? ' and the end' : '';
-    return `had read ${share} ${formatCount(size, 'byte')}${end}`;
   }
 }

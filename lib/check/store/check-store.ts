@@ -10,9 +10,11 @@ import type { CheckResult } from '../report/error';
 import type { Replay } from '../report/replay';
 import { storeReplayOf, toStoreFailure } from './failure';
 import { type MakeStore, StoreSession } from './session';
+import { HANG_MS } from '../running/limits';
 import { Loop } from '../search/loop';
 import { type Scope, StoreSearch } from './search';
 import { MAX_OBJECTS, StoreSubject } from './subject';
+import { STORE_WORDING } from './wording';
 
 export interface CheckStoreOptions extends CheckOptions {
   /** The largest size that `sizes` tries. 16 MiB by default, or just over two of `partSize`. */
@@ -27,8 +29,6 @@ export interface CheckStoreOptions extends CheckOptions {
 }
 
 const NAMES = STORE_CHECKS.map(({ name }) => name);
-/** Longer than for a stream, since a network may lose a packet or two. */
-const DEFAULT_TIMEOUT_MS = 10_000;
 
 /**
  * Puts objects into a store and gets them back, under unkind conditions. Rejects with a
@@ -51,8 +51,8 @@ export async function checkStoreWithin(
     throw invalidType('makeStore', makeStore, 'a function that gives the store, () => store');
   }
   const given = validateOptions(options, [...SHARED_OPTIONS, 'maxSize', 'partSize']);
-  const { timeout = DEFAULT_TIMEOUT_MS } = given;
-  const { settings, replay } = parseSettings('store', { ...given, timeout }, NAMES);
+  const { replay, settings: usual } = parseSettings('store', given, NAMES);
+  const settings = usual.isTimeoutDefault ? { ...usual, timeout: HANG_MS.network } : usual;
   const [, partSize] = (['maxSize', 'partSize'] as const).map((name) =>
     given[name] === undefined ? undefined : parsePositiveSize(name, given[name]),
   );
@@ -68,10 +68,12 @@ export async function checkStoreWithin(
   } finally {
     await session.leave();
   }
-  for (const note of session.leftovers.values()) loop.tallyOf(baseline).note(note);
+  for (const { text, finding } of session.leftovers.values())
+    loop.tallyOf(baseline).note(text, finding);
   return conclude(loop, settings, {
     checks: STORE_CHECKS,
-    alwaysListed: STORE_CHECKS,
+    alwaysListed: STORE_CHECKS.filter(({ when }) => when !== 'thorough'),
+    wording: STORE_WORDING,
     word: (failing) => toStoreFailure(failing, scope.hasFactory === true),
   });
 }

@@ -22,7 +22,7 @@ export class StoreLedger {
     return `${this.prefix}${++this.#keys}`;
   }
 
-  /** Makes the call, and keeps its object on the books. */
+  /** Makes the call, and remembers its object. */
   async enter(object: StoredObject, put: () => unknown): Promise<void> {
     const { key, seed } = object;
     this.#bySeed.set(seed, object);
@@ -37,7 +37,7 @@ export class StoreLedger {
     return Promise.allSettled(this.#unsettled.keys()).then(ignore);
   }
 
-  /** Strikes keys off for deleting. A put that is under way could bring its key back. */
+  /** Gives the keys to delete, and forgets them. A put that is under way could bring its key back. */
   takeKeys({ evenIfBusy = false } = {}): [key: string, isStored: boolean][] {
     const busy = new Set(evenIfBusy ? [] : this.#unsettled.values());
     const taken = [...this.#undeleted].filter(([key]) => !busy.has(key));

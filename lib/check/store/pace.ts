@@ -1,12 +1,14 @@
 // A store that has read a body, and is still sending it on, shows nothing of that. So how long it
 // may be silent, and when it has gone idle, is judged by the calls that it has finished.
 import { MAX_DELAY_MS } from '../../options/validate';
+import { STORE_MS } from '../running/limits';
 
 /** The time of a smaller object is mostly latency, which does not grow with the size. */
 export const TELLING_SIZE = 1_000_003;
 
 const PATIENCE = 4;
-const IDLE = { leastMs: 20, mostMs: 3000, tails: 2 };
+/** It is idle once it has been silent for so many times the tail of a put. */
+const IDLE_TAILS = 2;
 const RECENT_TAILS = 3;
 
 export class StorePace {
@@ -21,13 +23,14 @@ export class StorePace {
 
   /** After so long without a read, the store has done all that it can with what it was given. */
   get idleMs(): number {
-    return Math.min(IDLE.leastMs + IDLE.tails * Math.max(0, ...this.#tails), IDLE.mostMs);
+    const { least, most } = STORE_MS.idle;
+    return Math.min(least + IDLE_TAILS * Math.max(0, ...this.#tails), most);
   }
 
   /** How long the store may be silent over so many bytes, whatever the timeout. */
   patienceFor(bytes: number): number {
-    const dueMs = (this.#msForLargest * bytes) / Math.max(this.#largest, TELLING_SIZE);
-    return Math.min(Math.ceil(PATIENCE * dueMs), MAX_DELAY_MS);
+    const expectedMs = (this.#msForLargest * bytes) / Math.max(this.#largest, TELLING_SIZE);
+    return Math.min(Math.ceil(PATIENCE * expectedMs), MAX_DELAY_MS);
   }
 
   /** For a put or a get that was never kept waiting. */

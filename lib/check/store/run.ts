@@ -1,96 +1,91 @@
-import { formatNumber } from '../../options/show';
+import { type Cancel, now } from '#platform/timers';
 import { ignore } from '../../ports/port';
+import { watchForStall } from '../../ports/stall';
+import { retryWaits } from '../../ports/store';
 import { type Finding, isFinding, type Verdict } from '../model/finding';
-import { Run } from '../running/run';
-
-/** A call to the store that is under way. */
-export interface Task {
-  /** The bytes that it has moved. */
-  moved?(): number;
-  /** Where it stands, in words. */
-  describe(): string;
-}
+import { Run, type RunGround } from '../running/run';
+import type { OpenCall } from './findings';
 
 /** Any value can be thrown, so an error is boxed. */
-export type Failure = { error: unknown } | undefined;
+export type Rejection = { error: unknown } | undefined;
 
-/** A run in which a script calls a store. The script stands still once the run is over. */
+/** A run in which a check calls a store. The check stands still once the run is over. */
 export class StoreRun extends Run {
-  readonly #tasks = new Set<Task>();
-  readonly #controller = new AbortController();
-  #steps = 0;
+  /** Each says how far a call that is under way has got. */
+  readonly #calls = new Set<() => OpenCall>();
+  #settledCalls = 0;
 
-  /** Aborts when the run is over. */
-  get signal(): AbortSignal {
-    return this.#controller.signal;
+  /** With `notesWakes`, its sandbox learns whether a call waited for something made outside it. */
+  constructor(
+    ground: RunGround,
+    private readonly notesWakes = false,
+  ) {
+    super(ground);
   }
 
-  /** Plays the script in the sandbox. What it throws is no fault of the store's, and is passed on. */
-  async play(script: () => Promise<Verdict | void>): Promise<Verdict> {
+  /** Does the work in the sandbox. What that throws is no fault of the store's, and is passed on. */
+  async play(work: () => Promise<Verdict | void>): Promise<Verdict> {
     let verdict: Verdict;
-    let thrown: Failure;
+    let thrown: Rejection;
     void this.sandbox.run(async () => {
       try {
-        verdict = (await script()) ?? undefined;
+        verdict = (await work()) ?? undefined;
         if (!this.isOver && !isFinding(verdict)) this.countLateErrors();
       } catch (error) {
         thrown = { error };
       }
       this.finish();
     });
-    const trouble = await this.over;
+    const finding = await this.over;
     if (thrown) throw thrown.error;
-    return trouble ?? verdict;
+    return finding ?? verdict;
   }
 
   /** Waits for a call. A throw counts as a rejection: a caller who awaits it catches both. */
-  async attempt(task: Task, call: () => unknown): Promise<Failure> {
+  async attempt(state: () => OpenCall, call: () => unknown): Promise<Rejection> {
     if (this.isOver) return never();
-    let failure: Failure;
-    this.#tasks.add(task);
+    let rejection: Rejection;
+    this.#calls.add(state);
     try {
       await call();
     } catch (error) {
-      failure = { error };
+      rejection = { error };
     }
-    this.#tasks.delete(task);
-    this.#steps++;
-    return this.isOver ? never() : failure;
+    if (this.notesWakes) this.sandbox.noteWake();
+    this.#calls.delete(state);
+    this.#settledCalls++;
+    return this.isOver ? never() : rejection;
   }
 
-  /** A timeout for one call, which holds until that is `settled`. */
-  async hurry(ms: number, settled: Promise<void>): Promise<void> {
-    let isSettled = false;
-    await this.quiet(ms, Promise.race([settled.then(() => (isSettled = true)), this.over]));
-    if (isSettled) return;
-    const problem = `it hangs (no progress for ${formatNumber(ms)} ms): ${this.describeStall()}`;
-    this.finish({ kind: 'stuck', problem });
+  /** A shorter timeout, which holds until it is cancelled. */
+  hurry(ms: number): Cancel {
+    const onStall = (): void => this.finish(this.hangFinding(ms));
+    const cancel = this.sandbox.aside(() => watchForStall(ms, () => this.progress(), onStall));
+    void this.over.then(cancel);
+    return cancel;
   }
 
-  /** Ends the run, and with it the script. */
+  /** Ends the run, and with it the check's work. */
   fail(finding: Finding): Promise<never> {
     this.finish(finding);
     return never();
   }
 
   protected progress(): string {
-    return [this.#steps, ...[...this.#tasks].map((task) => task.moved?.())].join();
+    const serverWait = retryWaits.begun > retryWaits.ended ? now() : retryWaits.ended;
+    return JSON.stringify([this.#settledCalls, serverWait, this.#openCalls()]);
   }
 
   protected hangFinding(ms: number): Finding {
-    return {
-      kind: 'stuck',
-      problem: `it hangs (no progress for ${formatNumber(ms)} ms): ${this.describeStall()}`,
-    };
-  }
-
-  protected describeStall(): string {
-    return [...this.#tasks].map((task) => task.describe()).join('; ');
+    return { kind: 'stuck', code: 'store-hang', ms, calls: this.#openCalls() };
   }
 
   protected release(): void {
-    if (this.#tasks.size > 0) this.sandbox.abandon();
-    this.#controller.abort();
+    if (this.#calls.size > 0) this.sandbox.abandon();
+  }
+
+  #openCalls(): OpenCall[] {
+    return [...this.#calls].map((state) => state());
   }
 }
 

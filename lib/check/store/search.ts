@@ -1,19 +1,20 @@
 // Runs the chosen checks on a store, and keeps one fault from failing them all.
 import { now } from '#platform/timers';
-import { formatCount } from '../../options/show';
 import type { Shard } from '../../options/share';
-import { isFinding } from '../model/finding';
-import type { Plan } from '../model/plan';
-import type { MakeStore } from './session';
+import type { Finding } from '../model/finding';
+import { lengthOf, type Plan } from '../model/plan';
+import { symptomOf } from '../model/symptom';
+import { STORE_MS } from '../running/limits';
 import type { Failing } from '../search/check';
-import type { Loop } from '../search/loop';
+import { type Loop, TOO_MANY_HANGS } from '../search/loop';
 import { inRunningOrder, reasonToLeaveOut } from '../search/selection';
+import { Shrinker } from '../search/shrinker';
+import type { MakeStore } from './session';
 import type { StoreCheck, StoreSubject } from './subject';
+import { REMARKS } from './wording';
 
-export const IN_OTHER_SHARDS = 'its runs are in other shards';
-
-/** The search for a smaller size is left out after a slower run, and ends after so long. */
-const SHRINKING = { slowestRunMs: 2000, ms: 10_000 };
+/** A check that has failed looks for other causes only in runs that move at most this much. */
+const MAX_AFTER_FAILURE = 2 ** 25;
 
 /** What a caller that knows more of the store leaves out. */
 export interface Scope {
@@ -49,6 +50,7 @@ export class StoreSearch {
     for (const check of inRunningOrder(this.checks)) {
       const isChosen = !reasonToLeaveOut(check, subject.settings);
       const unfit = this.scope.unfit?.[check.name];
+      loop.tallyOf(check).wasTried = isChosen;
       if (unfit) loop.tallyOf(check).skip(unfit);
       else if (replayed && isChosen) await this.#tryPlans(check, [replayed]);
       else if (check === this.#first) await this.#tryPlans(check, [first.plan]);
@@ -60,7 +62,7 @@ export class StoreSearch {
   #shareOf(check: StoreCheck): Plan[] {
     const { index, count } = this.scope.shard ?? { index: 1, count: 1 };
     const plans = check.plans(this.subject).filter(() => this.#dealt++ % count === index - 1);
-    if (plans.length === 0) this.loop.tallyOf(check).skip(IN_OTHER_SHARDS);
+    if (plans.length === 0) this.loop.tallyOf(check).skip(REMARKS.inOtherShards);
     return plans;
   }
 
@@ -68,38 +70,48 @@ export class StoreSearch {
   async #tryPlans(check: StoreCheck, plans: readonly Plan[]): Promise<void> {
     const { loop, subject } = this;
     const tally = loop.tallyOf(check);
+    const isNew = (finding: Finding): boolean =>
+      tally.failings.every((known) => causeOf(known.finding) !== causeOf(finding));
     let passed: Plan | undefined;
-    tally.wasTried = true;
+    let obstacle: string | undefined;
     for (const plan of plans) {
-      const obstacle = await this.#obstacleTo(check, plan);
-      if (obstacle) {
-        tally.skip(obstacle);
-        if (passed) tally.note(`runs were left out, since ${obstacle}`);
-        continue;
-      }
+      if (tally.failings.length > 0 && lengthOf(plan) > MAX_AFTER_FAILURE) continue;
+      const reason = await this.#obstacleTo(check, plan);
+      obstacle ??= reason;
+      if (reason) continue;
+
       const start = now();
+      subject.session.shouldReread = isNew;
       const finding = await loop.attempt({ check, subject, plan });
-      if (!finding) {
-        passed = plan;
-        continue;
-      }
+      subject.session.shouldReread = () => false;
+      if (!finding) passed = plan;
+      if (!finding || !isNew(finding)) continue;
+      const failing = { check, subject, plan, finding };
+      const isQuick = now() - start < STORE_MS.slowestToShrink || finding.kind !== 'stuck';
+      const canShrink = check.climbsSizes && isQuick && finding.code !== 'early-put';
+      loop.fail(canShrink && passed ? await this.#shrink(failing, passed) : failing, true);
       // A call that never came back may hold a lock that all the others need.
       if (finding.kind === 'stuck') this.#controls.clear();
-      const failing = { check, subject, plan, finding };
-      const canShrink = check.climbsSizes && passed && now() - start < SHRINKING.slowestRunMs;
-      return loop.fail(canShrink ? await this.#shrink(failing, passed?.sizes[0] ?? 0) : failing);
+      if (finding.kind === 'stuck' || finding.code === 'store-leak' || !tally.hasRoom) break;
     }
+
+    if (tally.reason && tally.hasPassedRun) tally.note(tally.reason.text, tally.reason.finding);
+    if (obstacle && tally.hasPassedRun) tally.note(REMARKS.leftOut(obstacle));
+    if (obstacle) tally.skip(obstacle);
+    const caveat = tally.hasPassedRun && check.caveat?.(subject.session.traits);
+    if (caveat) tally.note(caveat);
   }
 
   /** Once anything has failed, a run is made only if plain objects of its sizes work. */
   async #obstacleTo(check: StoreCheck, { sizes }: Plan): Promise<string | undefined> {
     const { small, medium, session } = this.subject;
+    const { failings } = this.loop;
+    if (failings.some(({ finding }) => finding.code === 'early-put')) return REMARKS.earlyPut;
     const [least, most] = [Math.min(...sizes), Math.max(...sizes)];
-    const hasFailed = this.loop.failings.length > 0;
-    const needed = !hasFailed ? [] : check.climbsSizes ? [small] : [small, least, most];
+    const needed = failings.length === 0 ? [] : check.climbsSizes ? [small] : [small, least, most];
     for (const size of needed) {
-      if (!(await this.#works(size)))
-        return `a plain put and get of ${formatCount(size, 'byte')} fails`;
+      if (session.isTiredOfHangs) return TOO_MANY_HANGS;
+      if (!(await this.#works(size))) return REMARKS.plainRunFails(size);
     }
     // This tells how slow the store is, before it can be silent over a big object.
     if (most > 2 * medium && !session.pace.isKnown) await this.#works(medium);
@@ -112,22 +124,26 @@ export class StoreSearch {
     if (known !== undefined) return known;
     const plan = { sizes: [size], variant: 'control' };
     loop.countRunsUnder({ check: this.#first, subject, plan }, { isTrial: true });
-    const works = !isFinding(await this.#first.attempt(plan, subject));
+    const works = (await this.#first.attempt(plan, subject)) === undefined;
     this.#controls.set(size, works);
     return works;
   }
 
   /** Halves the gap to a size that passed, unless the fault is at this one size. */
-  async #shrink(first: Failing<StoreSubject>, good: number): Promise<Failing<StoreSubject>> {
-    const deadline = now() + SHRINKING.ms;
-    let best = first;
-    for (let bad = first.plan.sizes[0]; bad - good > 1 && now() < deadline;) {
-      const size = best === first ? bad - 1 : Math.floor((good + bad) / 2);
-      const step = { ...best, plan: { ...best.plan, sizes: [size] } };
-      const finding = await this.loop.attempt(step);
-      if (finding) [best, bad] = [{ ...step, finding }, size];
-      else good = size;
+  async #shrink(failing: Failing<StoreSubject>, passed: Plan): Promise<Failing<StoreSubject>> {
+    const [good, bad] = [lengthOf(passed), lengthOf(failing.plan)];
+    const shrinker = new Shrinker(this.loop, failing);
+    const caseFor = (size: number): Failing<StoreSubject> => ({
+      ...failing,
+      plan: { ...failing.plan, sizes: [size] },
+    });
+    if (bad - good > 1 && (await shrinker.offer(caseFor(bad - 1)))) {
+      await shrinker.halve(good, bad - 1, caseFor);
     }
-    return best;
+    return shrinker.best;
   }
+}
+
+function causeOf(finding: Finding): string {
+  return `${symptomOf(finding)},${finding.storeHint}`;
 }

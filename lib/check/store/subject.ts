@@ -1,11 +1,14 @@
 // A store under check, and the shape of a check of one.
-import type { Verdict } from '../model/finding';
+import type { StoreTraits } from '../../ports/store';
+import type { Code } from '../lines/module';
+import type { Finding, Verdict } from '../model/finding';
 import { lengthOf, type Plan } from '../model/plan';
 import type { Settings } from '../model/settings';
-import { TELLING_SIZE } from './pace';
-import type { StoreSession } from './session';
-import type { StoreVisit } from './visit';
 import type { AnyCheck } from '../search/check';
+import { storeModule } from './lines';
+import { TELLING_SIZE } from './pace';
+import type { StoreSession, Work } from './session';
+import type { StoreVisit } from './visit';
 
 const MIB = 2 ** 20;
 const SMALL = 10_007;
@@ -18,33 +21,47 @@ export const USUAL_PART_SIZES = [5 * MIB, 8 * MIB];
 
 /** The `sizes` of a plan are those of its objects. */
 export interface StoreCheck<Name extends string = string> extends AnyCheck<StoreSubject, Name> {
-  /** Whether each plan is one size, in rising order, so that the smallest that fails is looked for. */
-  readonly climbsSizes?: boolean;
   plans(subject: StoreSubject): Plan[];
+  /** Whether its plans are single sizes that rise, so that the least that fails is looked for. */
+  readonly climbsSizes?: boolean;
+  /** What a pass leaves open, for a store with these traits. */
+  caveat?(traits: StoreTraits): string | false | undefined;
+  snippet(plan: Plan, finding: Finding): string | undefined;
 }
 
-/** The script says all that a run does, from the plan alone, so that a replay needs no options. */
-interface Definition<Name extends string> extends Omit<StoreCheck<Name>, 'attempt'> {
-  script(this: void, visit: StoreVisit, plan: Plan, subject: StoreSubject): Promise<Verdict | void>;
+/** A run is made from its plan alone, so that a replay needs no options. */
+interface Definition<Name extends string, Fields> extends Omit<
+  StoreCheck<Name>,
+  'attempt' | 'snippet'
+> {
+  /** Gives the stored fields of a plan the names that they have in this check. */
+  read(this: void, plan: Plan): Fields;
+  play(
+    this: void,
+    visit: StoreVisit,
+    fields: Fields,
+    subject: StoreSubject,
+  ): Promise<Verdict | void>;
+  /** The lines to paste, as far as they are needed for this finding. */
+  print(this: void, fields: Fields, finding: Finding): Code;
 }
 
-export function storeCheck<Name extends string>(definition: Definition<Name>): StoreCheck<Name> {
-  const { script, ...check } = definition;
+export function storeCheck<Name extends string, Fields>(
+  definition: Definition<Name, Fields>,
+): StoreCheck<Name> {
+  const { read, play, print, ...check } = definition;
   return {
     ...check,
     attempt: (plan, subject) =>
-      subject.session.visit(
-        lengthOf(plan),
-        firstSeedOf(check.name, plan, subject.settings.seed),
-        (visit) => script(visit, plan, subject),
-      ),
+      subject.visit(check.name, plan, (visit) => play(visit, read(plan), subject)),
+    snippet: (plan, finding) => storeModule(plan, finding, () => print(read(plan), finding)),
   };
 }
 
 export class StoreSubject {
   readonly partSizes: readonly number[];
   readonly maxSize: number;
-  /** Three sizes beside no bound: one of a few chunks, one that fills buffers, one of several parts. */
+  /** Sizes that lie near no power of two: of a few chunks, enough to fill buffers, of several parts. */
   readonly small: number;
   readonly medium: number;
   readonly multipart: number;
@@ -67,6 +84,11 @@ export class StoreSubject {
     return [...new Set([this.small, this.multipart])];
   }
 
+  /** Makes one run of a check. */
+  visit(name: string, plan: Plan, work: Work): Promise<Verdict> {
+    return this.session.visit(lengthOf(plan), firstSeedOf(name, plan, this.settings.seed), work);
+  }
+
   /** Where a body of this size breaks off: midway, but after a whole part if it has one. */
   breakIn(size: number): number {
     return Math.floor((size + (this.partSizes.findLast((part) => part < size) ?? 0)) / 2);
@@ -75,8 +97,8 @@ export class StoreSubject {
 
 /** The objects of each run get seeds of their own, and the same ones in a replay. */
 function firstSeedOf(name: string, plan: Plan, seed: number): number {
-  const { sizes, end, reader, upset, variant, count } = plan;
-  const text = [seed, name, sizes.join('+'), end, reader, upset, variant, count].join();
+  const { sizes, end, reader, variant, count } = plan;
+  const text = [seed, name, sizes.join('+'), end, reader, '', variant, count].join();
   const hash = [...text].reduce(
     (sum, letter) => (sum * 131 + letter.charCodeAt(0)) % SEED_MODULUS,
     0,

@@ -1,6 +1,6 @@
 import { checkStoreWithin } from '../../check/store/check-store';
-import { IN_OTHER_SHARDS } from '../../check/store/search';
 import type { CheckOutcome, CheckStoreOptions } from '../../index';
+import { REMARKS } from '../../check/store/wording';
 import { parsePositiveSize } from '../../options/size';
 import { optional, parseDuration, parseWholeNumber } from '../arguments';
 import { namesIn, useFlagsInMessages } from '../checking/flags';
@@ -43,6 +43,7 @@ export function store(url: string | undefined, options: StoreOptions): Promise<n
     const chosen = chosenStore(url, options);
     const unfit = {
       ranges: url === undefined && !options.getRange ? 'it needs --get-range' : undefined,
+      leaks: 'what another process has open cannot be seen from here',
       memory: 'the memory of another process cannot be seen from here',
     };
     try {
@@ -57,7 +58,7 @@ export function store(url: string | undefined, options: StoreOptions): Promise<n
     } catch (error) {
       // With more shards than runs, some have none.
       const { checks = [] } = error as { checks?: CheckOutcome[] };
-      if (!checks.some(({ reason }) => reason === IN_OTHER_SHARDS)) throw error;
+      if (!checks.some(({ reason }) => reason === REMARKS.inOtherShards)) throw error;
       Object.assign(result, { ok: true, checks });
       approve('all the runs are in other shards');
     }

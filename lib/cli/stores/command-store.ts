@@ -5,6 +5,7 @@ import { finished } from 'node:stream/promises';
 import { stage, type Store } from '../../index';
 import { openStage } from '../../ports/open';
 import { ignore } from '../../ports/port';
+import { withTraits } from '../../ports/store';
 import { runPut } from './put-command';
 
 export interface StoreCommands {
@@ -65,10 +66,10 @@ export function commandStore(commands: StoreCommands): Store {
   }
 
   return {
-    put(key, body, size) {
+    put: withTraits({ guardsSource: true }, (key, body, size) => {
       sizes.set(key, size);
       return watch(runPut({ command: put, env: variablesOf(key) }, body, closing.signal));
-    },
+    }),
     get: (key, range) =>
       range
         ? outputOf(getRange, variablesOf(key, { START: `${range.start}`, END: `${range.end}` }))

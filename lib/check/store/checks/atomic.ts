@@ -1,11 +1,9 @@
 import type { Plan } from '../../model/plan';
-import { wordsFor } from '../../report/wording';
+import { printBroken, putBroken, readBreak } from '../broken-source';
+import { printIdle } from '../lines';
 import { storeCheck } from '../subject';
-import { describeUpset, putUpset } from './source-faults';
+import { isRefusal } from '../visit';
 
-const IN_PLACE = 'it writes in place. Write under another name, and rename that at the end';
-
-/** The first size of a plan is that of the put that fails. A second is that of the old object. */
 export const atomic = storeCheck({
   name: 'atomic',
   when: 'claim',
@@ -16,23 +14,35 @@ export const atomic = storeCheck({
       .flatMap((size) => [[size, subject.small], [size]])
       .map((sizes): Plan => ({ sizes, count: subject.breakIn(sizes[0]), end: 'idle' })),
 
-  async script(visit, plan) {
-    const object = visit.object(plan.sizes[0]);
-    const old = plan.sizes.length > 1 ? visit.object(plan.sizes[1], object.key) : undefined;
-    if (old) await visit.put(old);
-    visit.circumstance = `when ${describeUpset(object, plan, 'fails')},`;
-    await putUpset(visit, object, plan, 'fails');
+  read: (plan) => ({ source: readBreak(plan, 'fails'), oldSize: plan.sizes.at(1) }),
 
-    const failed = await visit.tryGet(old ?? object);
-    if (!failed || failed.isRefusal) return undefined;
-    const shown = old ? 'neither the old object nor none' : 'an object that was never whole';
-    const { problem, detail } = wordsFor(failed.finding);
+  async play(visit, { source, oldSize }) {
+    const object = visit.object(source.size);
+    const old = oldSize === undefined ? undefined : visit.object(oldSize, object.key);
+    if (old) await visit.put(old);
+    await putBroken(visit, object, source);
+
+    const shown = await visit.tryGet(old ?? object);
+    if (!shown || isRefusal(shown)) return undefined;
+    const start = await visit.tryGet(object);
+    const isStartKept = start?.code === 'wrong-bytes' && start.cause.kind === 'truncated';
+    const storeHint = isStartKept ? 'kept-in-place' : undefined;
     return {
-      kind: failed.finding.kind,
-      cause: failed.finding.cause,
-      detail,
-      problem: `the key shows ${shown}: ${problem}`,
-      advice: IN_PLACE,
+      kind: shown.kind,
+      code: 'not-atomic',
+      hadOld: !!old,
+      shown,
+      cause: shown.cause,
+      storeHint,
     };
   },
+
+  print: ({ source, oldSize }, finding) => [
+    oldSize !== undefined && [`const old = randomBytes(${oldSize});`, 'await put(key, old);'],
+    printBroken(source, finding),
+    'await putting().catch(() => {});',
+    `await ${printIdle(finding)};`,
+    'const left = await get(key).catch(() => undefined);',
+    `assert.ok(!left${oldSize === undefined ? '' : ' || left.equals(old)'}, 'the failed put shows');`,
+  ],
 });

@@ -1,8 +1,11 @@
+import { printGet, printPut } from '../lines';
 import { storeCheck } from '../subject';
 
 export const baseline = storeCheck({
   name: 'baseline',
   when: 'first',
   plans: ({ small }) => [{ sizes: [small] }],
-  script: (visit, { sizes: [size] }) => visit.roundTrip(visit.object(size)),
+  read: ({ sizes: [size] }) => size,
+  play: (visit, size) => visit.roundTrip(visit.object(size)),
+  print: (size) => [printPut(size), printGet()],
 });

@@ -1,7 +1,9 @@
 import { ignore } from '../../../ports/port';
-import type { Feeding, StoredObject } from '../body';
-import type { StoreVisit } from '../visit';
+import { block } from '../../lines/module';
+import type { BodyOptions, StoredObject } from '../body';
+import { printGet, printIdle } from '../lines';
 import { storeCheck } from '../subject';
+import type { StoreVisit } from '../visit';
 
 const CROWD = 16;
 
@@ -18,16 +20,40 @@ export const isolation = storeCheck({
       ...(settings.thorough ? [Array<number>(CROWD).fill(medium)] : []),
     ].map((sizes) => ({ sizes })),
 
-  async script(visit, { sizes }) {
+  read: ({ sizes }) => sizes,
+
+  async play(visit, sizes) {
     const objects = sizes.map((size) => visit.object(size));
-    const feedingOf = abreast(visit, objects.length);
-    visit.circumstance = `with ${objects.length} uploads at once,`;
-    await Promise.all(objects.map((object) => visit.put(object, feedingOf(object))));
+    const bodyOf = takingTurns(visit, objects.length);
+    visit.phase = { code: 'uploads', count: objects.length };
+    await Promise.all(objects.map((object) => visit.put(object, bodyOf(object))));
     for (const object of objects) await visit.get(object);
 
-    visit.circumstance = `with ${objects.length} downloads at once,`;
+    visit.phase = { code: 'downloads', count: objects.length };
     const afterChunk = (): Promise<void> => visit.run.sleep(0);
     await Promise.all(objects.map((object) => visit.get(object, { afterChunk })));
+  },
+
+  print(sizes, finding) {
+    const [each, get] = ['const [at, data] of objects.entries()', printGet('data', 'keys[at]')];
+    const declaration = `const objects = [${sizes.join(', ')}].map((size) => randomBytes(size));`;
+    if (finding.storePhase?.code === 'downloads') {
+      const getting = block('await Promise.all(objects.map(async (data, at) =>', get, '));');
+      return [declaration, `for (${each}) await put(keys[at], data);`, getting];
+    }
+    return [
+      declaration,
+      'let [arrived, onAllArrived] = [0];',
+      'const allArrived = new Promise((resolve) => (onAllArrived = resolve));',
+      block('async function* takingTurns(data, chunks = [...cut(data)])', [
+        'for (const chunk of chunks.splice(0, (chunks.length + 1) >> 1)) yield setImmediate(chunk);',
+        'if (++arrived === objects.length) onAllArrived();',
+        `await Promise.race([allArrived, ${printIdle(finding)}]);`,
+        'for (const chunk of chunks) yield setImmediate(chunk);',
+      ]),
+      'await Promise.all(objects.map((data, at) => put(keys[at], data, takingTurns(data))));',
+      `for (${each}) ${get}`,
+    ];
   },
 });
 
@@ -35,7 +61,7 @@ export const isolation = storeCheck({
  * Bodies that take turns, and wait halfway for one another. A store may take its puts one at a
  * time, so they wait only until it has gone idle.
  */
-function abreast(visit: StoreVisit, count: number): (object: StoredObject) => Feeding {
+function takingTurns(visit: StoreVisit, count: number): (object: StoredObject) => BodyOptions {
   const arrived = new Set<StoredObject>();
   let onAllArrived = ignore;
   const allArrived = new Promise<void>((resolve) => (onAllArrived = resolve));

@@ -2,14 +2,14 @@
 import { atomic } from './atomic';
 import { baseline } from './baseline';
 import { isolation } from './isolation';
+import { leaks } from './leaks';
 import { memory } from './memory';
 import { overwrite } from './overwrite';
 import { ranges } from './ranges';
 import { shortSource } from './short-source';
 import { sizes } from './sizes';
 import { slowConsumer } from './slow-consumer';
-import { sourceClose } from './source-close';
-import { sourceError } from './source-error';
+import { sourceClose, sourceError } from './source-faults';
 
 export const STORE_CHECKS = [
   baseline,
@@ -20,6 +20,7 @@ export const STORE_CHECKS = [
   slowConsumer,
   sourceError,
   sourceClose,
+  leaks,
   shortSource,
   atomic,
   memory,

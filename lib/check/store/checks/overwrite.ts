@@ -1,5 +1,6 @@
-import { formatCount } from '../../../options/show';
+import { block } from '../../lines/module';
 import type { StoredObject } from '../body';
+import { printGet, printPut } from '../lines';
 import { storeCheck } from '../subject';
 
 /** The objects of a plan go under one key, in turn. */
@@ -16,11 +17,18 @@ export const overwrite = storeCheck({
       [multipart, Math.min(part + Math.ceil(part / 50), multipart), small],
     ].map((sizes) => ({ sizes })),
 
-  async script(visit, { sizes }) {
+  read: ({ sizes }) => sizes,
+
+  async play(visit, sizes) {
     let old: StoredObject | undefined;
-    for (const size of sizes) {
-      visit.circumstance = old && `over an object of ${formatCount(old.size, 'byte')},`;
+    for (const [index, size] of sizes.entries()) {
+      visit.phase = old && { code: 'overwrite', oldSize: old.size, index };
       await visit.roundTrip((old = visit.object(size, old?.key)));
     }
+  },
+
+  print(sizes, { storePhase: phase }) {
+    const reached = sizes.slice(0, phase?.code === 'overwrite' ? phase.index + 1 : undefined);
+    return block(`for (const size of [${reached.join(', ')}])`, [printPut('size'), printGet()]);
   },
 });

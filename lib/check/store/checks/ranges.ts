@@ -1,49 +1,120 @@
 import type { ByteRange } from '../../../ports/store';
 import { HUGE_BOUNDS, hugeSizes } from '../../inputs/huge-sizes';
+import { Unwritable } from '../../lines/module';
+import {
+  errorCodeOf,
+  type Finding,
+  noVerdict,
+  passWithNote,
+  type Verdict,
+} from '../../model/finding';
+import type { StoredObject } from '../body';
+import type { GetCall } from '../findings';
+import { printGet, printPut } from '../lines';
 import { storeCheck, USUAL_PART_SIZES } from '../subject';
+import { isRefusal, type StoreVisit } from '../visit';
+import { REMARKS } from '../wording';
 
 const BLOCK = 2 ** 16;
 const MARGIN = 100;
 
-const ZERO_IS_FALSY = 'a last byte of 0, as in bytes=0-0, is taken for a range with no end';
+/** The forms of Range that `get` never sends, though other clients of the server do. */
+const HEADERS: Record<string, ((size: number) => string[]) | undefined> = {
+  open: (size) => [Math.floor(size / 3), 0, size - 1].map((start) => `bytes=${start}-`),
+  suffix: (size) => [5, 1, size, size + MARGIN].map((length) => `bytes=-${length}`),
+  beyond: (size) => [`bytes=${size}-`, `bytes=${size + MARGIN}-${size + 2 * MARGIN}`],
+};
 
-/** A plan's `count` is the caller's part size. */
 export const ranges = storeCheck({
   name: 'ranges',
   when: 'default',
 
-  plans: ({ small, smallAndMultipart, partSize, maxSize, settings }) => [
+  plans: ({ small, smallAndMultipart, partSize, maxSize, settings, session }) => [
     ...[...smallAndMultipart, ...hugest(maxSize)].map((size) => ({
       sizes: [size],
       count: partSize,
     })),
-    // Last, since many servers get this one wrong, and it would hide their other faults.
-    { sizes: [small], variant: 'first-byte' },
-    ...(settings.thorough ? [{ sizes: [small], variant: 'empty' }] : []),
+    ...[
+      'first-byte',
+      ...(settings.thorough ? ['empty'] : []),
+      ...(session.traits.getByHeader ? Object.keys(HEADERS) : []),
+    ].map((variant) => ({ sizes: [small], variant })),
   ],
 
-  async script(visit, { sizes: [size], count, variant }) {
+  read: ({ sizes: [size], count: partSize, variant = '' }) => ({
+    size,
+    partSizes: partSize ? [partSize] : USUAL_PART_SIZES,
+    variant,
+    headers: Object.hasOwn(HEADERS, variant) ? HEADERS[variant]?.(size) : undefined,
+  }),
+
+  async play(visit, { size, partSizes, variant, headers }, { session }) {
+    if (headers && !session.traits.getByHeader) return noVerdict(REMARKS.notHttp);
     const object = visit.object(size);
     await visit.put(object);
-    if (variant === 'first-byte') {
-      const failed = await visit.tryGet(object, { range: span(0, 1) });
-      return failed && { ...failed.finding, advice: ZERO_IS_FALSY };
-    }
-    if (variant !== 'empty') {
-      for (const range of rangesIn(size, count ? [count] : USUAL_PART_SIZES)) {
-        visit.circumstance = range.end > size ? 'with a range that runs past the end,' : undefined;
-        await visit.get(object, { range });
-      }
-      return undefined;
-    }
-    visit.circumstance = 'where no bytes or an error would be right,';
-    for (const range of [span(0, 0), span(1, 1), span(size, size), span(size, size + MARGIN)]) {
-      const failed = await visit.tryGet(object, { range });
-      if (failed && !failed.isRefusal) return failed.finding;
+    if (headers) return getByHeaders(visit, object, headers, variant === 'beyond');
+    if (variant === 'first-byte') return getFirstByte(visit, object);
+    if (variant === 'empty') return getEmptyRanges(visit, object);
+    for (const range of rangesIn(size, partSizes)) {
+      visit.phase = range.end > size ? { code: 'past-the-end' } : undefined;
+      await visit.get(object, { range });
     }
     return undefined;
   },
+
+  print({ size, variant }, finding) {
+    const { start, end } = getOf(finding)?.range ?? {};
+    if (start === undefined) throw new Unwritable();
+    const args = `key, { start: ${start}, end: ${end} }`;
+    return [
+      printPut(size),
+      variant === 'empty'
+        ? `assert.equal((await get(${args}).catch(() => [])).length, 0, 'bytes came back');`
+        : printGet(`data.subarray(${start}, ${end})`, args),
+    ];
+  },
 });
+
+/** If too much comes for the first byte and not for the first two, the 0 is the cause. */
+async function getFirstByte(visit: StoreVisit, object: StoredObject): Promise<Verdict> {
+  const finding = await visit.tryGet(object, { range: span(0, 1) });
+  if (finding?.code !== 'wrong-bytes' || finding.cause.kind !== 'extra') return finding;
+  const isAboutZero = !(await visit.tryGet(object, { range: span(0, 2) }));
+  return isAboutZero ? { ...finding, storeHint: 'zero-is-no-end' } : finding;
+}
+
+async function getEmptyRanges(visit: StoreVisit, object: StoredObject): Promise<Verdict> {
+  const { size } = object;
+  visit.phase = { code: 'empty-range' };
+  for (const range of [span(0, 0), span(1, 1), span(size, size), span(size, size + MARGIN)]) {
+    const finding = await visit.tryGet(object, { range });
+    if (finding && !isRefusal(finding)) return finding;
+  }
+  return undefined;
+}
+
+/** With `mayRefuse`, an error status is no fault, as for any range that starts at the end. */
+async function getByHeaders(
+  visit: StoreVisit,
+  object: StoredObject,
+  headers: string[],
+  mayRefuse: boolean,
+): Promise<Verdict> {
+  for (const header of headers) {
+    const finding = await visit.tryGet(object, { header });
+    if (!finding) continue;
+    const isAllowed = mayRefuse && errorCodeOf(finding) === 'ERR_HTTP_STATUS';
+    return isAllowed ? passWithNote(REMARKS.refusesRange, finding) : finding;
+  }
+  return undefined;
+}
+
+/** The get that went wrong. */
+function getOf(finding: Finding): GetCall | undefined {
+  if (finding.code === 'early-put') return getOf(finding.first);
+  const call = finding.code === 'store-hang' ? finding.calls[0] : finding;
+  return call && 'get' in call ? call.get : undefined;
+}
 
 /** One object with offsets that overflow, if `maxSize` allows it. */
 function hugest(maxSize: number): number[] {

@@ -1,7 +1,6 @@
-import { formatCount, formatNumber } from '../../../options/show';
 import { storeCheck } from '../subject';
+import { REMARKS } from '../wording';
 
-/** A plan's `count` is the length of the body. */
 export const shortSource = storeCheck({
   name: 'short-source',
   when: 'claim',
@@ -14,12 +13,20 @@ export const shortSource = storeCheck({
       [multipart, multipart - 1],
       // It ends with a whole part, so that no part is short.
       ...(part < multipart ? [[multipart, part]] : []),
-    ].map(([size, count]) => ({ sizes: [size], count })),
+    ].map(([size, length]) => ({ sizes: [size], count: length })),
 
-  async script(visit, { sizes: [size], count: length = 0 }) {
-    visit.circumstance = `when the source ends after ${formatNumber(length)} of ${formatCount(size, 'byte')},`;
-    visit.hangAdvice = 'it waits for the missing bytes: count those of the body';
-    if (await visit.tryPut(visit.object(size), { length })) return undefined;
-    return { kind: 'conduct', problem: 'put resolves, as if the object were whole' };
+  caveat: ({ guardsSize }) => guardsSize && REMARKS.countsItself,
+  read: ({ sizes: [size], count: length = 0 }) => ({ size, length }),
+
+  async play(visit, { size, length }) {
+    visit.phase = { code: 'short', length, size };
+    visit.hangHint = 'waits-for-size';
+    const rejection = await visit.tryPut(visit.object(size), { length });
+    return rejection ? undefined : { kind: 'conduct', code: 'put-resolves' };
   },
+
+  print: ({ size, length }) => [
+    `const data = randomBytes(${size});`,
+    `await assert.rejects(put(key, data, cut(data.subarray(0, ${length}))), 'put resolves');`,
+  ],
 });

@@ -1,6 +1,8 @@
-import { type Plan, type Reader, READERS } from '../../model/plan';
-import type { Reading } from '../reading';
-import type { StoreRun } from '../run';
+import { block } from '../../lines/module';
+import type { Plan, Reader } from '../../model/plan';
+import type { StoreReader } from '../findings';
+import { printGet, printPut } from '../lines';
+import { printAbandoning, printReading, type Reading } from '../reading';
 import { storeCheck } from '../subject';
 
 const KINDS: Reader[] = [
@@ -13,12 +15,9 @@ const KINDS: Reader[] = [
   'sized',
   'byob',
 ];
-const VARIANTS: Record<string, string | undefined> = {
-  keeping: 'a reader that keeps each chunk until the end',
-  pair: 'two readers of one object at once',
-};
-/** After so many chunks a reader has filled every buffer, and keeps up. */
-const PAUSES = { sleepy: 16, slow: 512 };
+const VARIANTS = ['keeping', 'pair', 'leaving'] as const;
+/** Whether each reader that leaves takes a chunk first. */
+const LEAVERS = [true, false];
 
 export const slowConsumer = storeCheck({
   name: 'slow-consumer',
@@ -30,25 +29,40 @@ export const slowConsumer = storeCheck({
     { sizes: [medium], variant: 'keeping' },
     { sizes: [medium], variant: 'pair', reader: 'slow' },
     { sizes: [multipart], reader: 'sleepy' },
+    { sizes: [medium], variant: 'leaving' },
   ],
 
-  async script(visit, { sizes: [size], reader = 'eager', variant = '' }) {
+  read({ sizes: [size], reader = 'eager', variant }): {
+    size: number;
+    who: StoreReader;
+    reading: Reading;
+  } {
+    const who = VARIANTS.find((name) => name === variant) ?? reader;
+    return { size, who, reading: { reader, keepsChunks: who === 'keeping' } };
+  },
+
+  async play(visit, { size, who, reading }) {
     const object = visit.object(size);
-    const reading: Reading = {
-      reader,
-      keepsChunks: variant === 'keeping',
-      afterChunk: (count) => pauseAfter(visit.run, reader, count),
-    };
     await visit.put(object);
-    visit.circumstance = `with ${VARIANTS[variant] ?? READERS[reader]},`;
-    await Promise.all([
-      visit.get(object, reading),
-      variant === 'pair' && visit.get(object, reading),
-    ]);
+    visit.phase = { code: 'reader', reader: who };
+    for (const takesChunk of who === 'leaving' ? LEAVERS : []) {
+      await visit.abandonGet(object, takesChunk);
+    }
+    await Promise.all([visit.get(object, reading), who === 'pair' && visit.get(object, reading)]);
+  },
+
+  print({ size, who, reading }) {
+    const leave = (takesChunk: boolean): string[] =>
+      block('', printAbandoning('store.get(key)', takesChunk)).with(0, '{');
+    if (who === 'leaving') return [printPut(size), LEAVERS.map(leave), printGet()];
+    return [
+      printPut(size),
+      block('async function read()', [
+        'const [result, output] = [await store.get(key), []];',
+        printReading(reading),
+        "assert.ok(Buffer.concat(output).equals(data), 'other bytes came back');",
+      ]),
+      who === 'pair' ? 'await Promise.all([read(), read()]);' : 'await read();',
+    ];
   },
 });
-
-function pauseAfter(run: StoreRun, reader: Reader, count: number): Promise<void> | undefined {
-  if (reader === 'eager' || count > PAUSES.slow) return undefined;
-  return run.sleep(reader === 'sleepy' && count <= PAUSES.sleepy ? 1 : 0);
-}

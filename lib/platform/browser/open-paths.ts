@@ -1,0 +1,3 @@
+export function openPaths(): string[] {
+  return [];
+}
