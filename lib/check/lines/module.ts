@@ -49,6 +49,12 @@ const USER_NAMES: Record<string, string> = {
   grow: 'your option',
 };
 
+/** The imports, and the names for the reader to supply, that only one kind of call has. */
+export interface Vocabulary {
+  readonly imports: typeof IMPORTS;
+  readonly names: typeof USER_NAMES;
+}
+
 const NOT_CODE = /'(?:[^'\\]|\\.)*'|^ *\/\/.*/g;
 const NAME = /(?<![\w$]|[^.]\.)[A-Za-z]\w*\b(?!:)/g;
 
@@ -70,25 +76,30 @@ export function numbersIn(text: string, pattern: RegExp): number[] {
 }
 
 /** Undefined if a part cannot be written. */
-export function moduleFor({ kind }: Finding, write: () => Code): string | undefined {
+export function moduleFor(
+  { kind }: Finding,
+  write: () => Code,
+  more?: Vocabulary,
+): string | undefined {
   try {
-    return toModule([kind === 'stuck' && NEVER_ENDS, write()]);
+    return toModule([kind === 'stuck' && NEVER_ENDS, write()], more);
   } catch (error) {
     if (error instanceof Unwritable) return undefined;
     throw error;
   }
 }
 
-function toModule(code: Code): string {
+function toModule(code: Code, more?: Vocabulary): string {
+  const userNames = { ...USER_NAMES, ...more?.names };
   const lines = linesOf(code);
   const used = new Set(lines.flatMap((line) => line.replace(NOT_CODE, '').match(NAME) ?? []));
-  const imports = Object.entries(IMPORTS).flatMap(([module, all]) => {
+  const imports = Object.entries({ ...IMPORTS, ...more?.imports }).flatMap(([module, all]) => {
     const names = all.filter((name) => used.has(name));
     return names.length > 0 ? `import { ${names.join(', ')} } from 'node:${module}';` : [];
   });
   const notes = [...used].flatMap((name) => {
     const key = name.replace(/\d+$/, '');
-    return Object.hasOwn(USER_NAMES, key) ? `// ${name}: ${USER_NAMES[key]}` : [];
+    return Object.hasOwn(userNames, key) ? `// ${name}: ${userNames[key]}` : [];
   });
   const assertion = used.has('assert') && "import assert from 'node:assert/strict';";
   return linesOf([assertion, imports, notes, lines]).join('\n');

@@ -34,6 +34,8 @@ export class Data implements Stock {
   readings: Reading[] = [];
   /** The forms that the route has used. */
   readonly forms = new Set<Form>();
+  /** Those too that it has only asked for. */
+  readonly asked = new Set<Form>();
   readonly #streams: Readable[] = [];
   #file: { folder: string; reads: FileReads } | undefined;
 
@@ -51,7 +53,7 @@ export class Data implements Stock {
 
   /** Starts the upstream. All is freed when the run is over. */
   async open(style: UpstreamStyle): Promise<DownloadData> {
-    const { run, size } = this;
+    const { run, size, asked } = this;
     const { host } = await run.own(listenOnLoopback(upstreamOf(this, style)), ({ close }) =>
       close(),
     );
@@ -63,9 +65,12 @@ export class Data implements Stock {
     return {
       size,
       name: FILE_NAME,
-      url: `http://${host}`,
       stream: () => this.#streams[this.#streams.push(nodeStream(this)) - 1],
-      webStream: () => (this.forms.add('webStream'), webStream(this)),
+      webStream: () => (asked.add('webStream'), webStream(this)),
+      get url() {
+        asked.add('url');
+        return `http://${host}`;
+      },
       get folder() {
         return folder();
       },
@@ -84,6 +89,7 @@ export class Data implements Stock {
 
   add(reading: Reading): void {
     this.forms.add(reading.form);
+    this.asked.add(reading.form);
     this.readings.push(reading);
     this.run.notify();
   }
@@ -99,6 +105,7 @@ export class Data implements Stock {
 
   /** Only for a route that asks, since the data may be huge. */
   #writeFile(): { folder: string; reads: FileReads } {
+    this.asked.add('file');
     const folder = this.run.newFolder();
     const fd = openSync(join(folder, FILE_NAME), 'w');
     try {

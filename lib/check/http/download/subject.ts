@@ -24,6 +24,8 @@ export class DownloadSubject implements HttpSubject<DownloadVisit> {
   form: Form | undefined;
   /** Whether the reads of that form can be seen, and so be held and failed. */
   isWatched = false;
+  /** Every form that it has asked for. */
+  readonly asked = new Set<Form>();
   /** The encodings that the route has used. */
   readonly encodings = new Set<'gzip' | 'br'>();
 
@@ -61,6 +63,11 @@ export class DownloadSubject implements HttpSubject<DownloadVisit> {
   async open(run: HttpRun, plan: Plan): Promise<DownloadVisit> {
     const data = new Data(run, run.newContent(plan.sizes[0]));
     data.setSupply(supplyOf(plan));
+    run.atEnd(() => {
+      this.form ??= data.form;
+      this.isWatched ||= data.forms.size > 0;
+      for (const form of data.asked) this.asked.add(form);
+    });
     const forms = await data.open({
       isChunked: has(plan, 'chunked'),
       compresses: has(plan, 'packed'),
@@ -71,10 +78,6 @@ export class DownloadSubject implements HttpSubject<DownloadVisit> {
     this.kind = kindOf(handler);
     const served = new Served(run, handler);
     const url = withPath(await served.listen(), this.path);
-    run.atEnd(() => {
-      this.form ??= data.form;
-      this.isWatched ||= data.forms.size > 0;
-    });
     return new DownloadVisit(new Site(run, url, this.options.headers, served), data);
   }
 }

@@ -32,6 +32,7 @@ export class UploadSubject implements HttpSubject<UploadVisit> {
   limit: number | undefined;
   /** Whether an upload has been seen to add a file to `folder`. */
   usesFolder = false;
+  isSecure = false;
 
   constructor(
     readonly session: HttpSession,
@@ -91,6 +92,7 @@ export class UploadSubject implements HttpSubject<UploadVisit> {
       parseUrl("makeHandler's result", handler as string, URLS, (one) =>
         /^https?:$/.test(one.protocol),
       );
+    this.isSecure = url.protocol === 'https:';
     const site = new Site(run, withPath(url, options.path), options.headers, served);
     return new UploadVisit(site, folder, options);
   }

@@ -7,6 +7,8 @@ import { abortPlans, leave } from './abort';
 import { headersOf } from './ranges';
 import { faultPlans, getFailing } from './source-error';
 
+const LARGE = 2 ** 20 + 3;
+
 /** What a run is answered with is for the other checks to judge. */
 export const leaks = downloadCheck({
   name: 'leaks',
@@ -20,10 +22,9 @@ export const leaks = downloadCheck({
     return [
       planOf(medium),
       planOf(0),
-      ...(['head', 'unchanged', 'past', 'closed'] as const).map((trait) => planOf(medium, [trait])),
-      ...(encodings.has('gzip')
-        ? [planOf(medium, ['gzip']), planOf(medium, ['gzip', 'head'])]
-        : []),
+      // Far more than a source reads ahead, so one that is dropped does not end by itself.
+      ...(['head', 'unchanged', 'past', 'closed'] as const).map((trait) => planOf(LARGE, [trait])),
+      ...(encodings.has('gzip') ? [planOf(medium, ['gzip']), planOf(LARGE, ['gzip', 'head'])] : []),
       ...abortPlans(subject),
       ...(isSafe ? faultPlans(subject).slice(0, 2) : []),
     ];
@@ -39,8 +40,8 @@ export const leaks = downloadCheck({
 async function exchangeOf(visit: DownloadVisit, plan: Plan): Promise<unknown> {
   if (has(plan, 'leaves')) return leave(visit, plan);
   if (has(plan, 'fails') || has(plan, 'closes')) return getFailing(visit, plan);
-  visit.data.setSupply(supplyOf(plan));
   const headers = await headersOf(visit, plan);
+  visit.data.setSupply(supplyOf(plan));
   const { exchange } = await visit.begin(plan, {
     method: has(plan, 'head') ? 'HEAD' : 'GET',
     headers: typeof headers === 'string' ? {} : headers,

@@ -43,7 +43,7 @@ export function faultPlans({ medium, form, encodings, settings }: DownloadSubjec
       planOf(medium, [fault], before),
       planOf(medium, [fault, isProxy && 'chunked'], after),
       planOf(medium, [fault, isProxy && 'chunked', 'sudden'], during),
-      planOf(medium, [fault, isProxy ? 'headed' : 'sudden'], before),
+      planOf(medium, [fault, isProxy && settings.thorough ? 'headed' : 'sudden'], before),
     ]),
     ...(encodings.has('gzip') ? [during, before] : []).map((at) =>
       planOf(medium, ['fails', 'gzip'], at),

@@ -6,7 +6,7 @@ import { isRefusal } from '../visit';
 
 /** So big that a queue of parts, with a copy of each, is still the lesser share of it. */
 const SIZE = 128 * 2 ** 20;
-const HELD_SHARE = 0.75;
+export const HELD_SHARE = 0.75;
 
 export const memory = uploadCheck({
   name: 'memory',

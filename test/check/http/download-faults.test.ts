@@ -1,0 +1,5 @@
+import * as net from 'streamproof/net';
+import t from 'tap';
+import { testCases } from '../../support/routes/harness';
+
+testCases(t, net, 'downloads');
