@@ -4,15 +4,21 @@ import { execFile } from 'node:child_process';
 import * as fs from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
+import * as main from 'streamproof';
+import * as net from 'streamproof/net';
 import t from 'tap';
 import { isShownIn } from './support/shown';
 
-const PAGES = ['README.md', ...fs.readdirSync('docs').map((name) => join('docs', name))];
+const MANUAL = fs
+  .readdirSync('docs', { recursive: true, encoding: 'utf8' })
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => join('docs', name));
+const PAGES = ['README.md', 'CHANGELOG.md', 'CONTRIBUTING.md', ...MANUAL];
 const SAMPLE = /^```(js|sh)\n([^]*?)^```\n(?:\n*```text\n([^]*?)^```$)?/gm;
 // These install and build, so .ci/run runs them, outside the tests.
 const NPM_COMMANDS = /^(npm .*\n)+$/;
 // Its TypeScript needs Vitest: integration/test/tutorial.test.js runs it.
-const TUTORIAL = join('docs', 'tutorial.md');
+const TUTORIAL = join('docs', 'guide', 'tutorial.md');
 const NEEDS_PROCESS = /'node:test'|'tap'|process\.(exit|on|argv)/;
 const THROWN = /^\w+Error( \[\w+\])?: /m;
 
@@ -110,6 +116,31 @@ t.test('output is held against all that a page shows', async (t) => {
   t.ok(isShownIn('a\nb\nc\n', 'a\n...\nc\n'));
   for (const shown of ['a\nc\n', 'c\n...\na\n', 'a\n...\nd\n'])
     t.notOk(isShownIn('a\nb\nc\n', shown));
+});
+
+/** The names that each check call lists when it refuses these options. */
+async function namesAllowed(options) {
+  const calls = Object.entries({ ...main, ...net }).filter(([name]) => name.startsWith('check'));
+  const names = new Set();
+  for (const [, call] of calls) {
+    const { message } = await call(() => {}, options).catch((error) => error);
+    for (const [, name] of /one of (.*); got/.exec(message)[1].matchAll(/'(.*?)'/g))
+      names.add(name);
+  }
+  return [...names].sort();
+}
+
+/** The names in the first column of the table with this first heading. */
+function namesListed(page, heading) {
+  const text = fs.readFileSync(join('docs', 'reference', page), 'utf8');
+  const [table] = new RegExp(`^\\| ${heading} .*\n(\\|.*\n)+`, 'm').exec(text);
+  const cells = table.match(/^\|[^|]*/gm).join();
+  return [...cells.matchAll(/`(.*?)`/g)].map(([, name]) => name).sort();
+}
+
+t.test('the tables have every check and every option, and no other', async (t) => {
+  t.same(namesListed('checks.md', 'Name'), await namesAllowed({ only: '?' }));
+  t.same(namesListed('options.md', 'Option'), await namesAllowed({ '?': true }));
 });
 
 /** The ids that GitHub gives to a page's headings. */

@@ -10,7 +10,7 @@ const { checkStore } = require('streamproof');
 const { drain } = require('../drain');
 const { rates, report } = require('../measure');
 
-/** The least that a call waits, as docs/stores.md has it. */
+/** The least that a call waits, as CONTRIBUTING.md has it. */
 const STATED_WAITS_MS = 500;
 const CHUNK = randomBytes(2 ** 16);
 const GIB = 2 ** 30;

@@ -46,6 +46,18 @@ t.test('an install is small, and runs no script', async (t) => {
   );
 });
 
+t.test('it ships no declaration that a user cannot reach', async (t) => {
+  const dist = path.join(project, 'node_modules', 'streamproof', 'dist');
+  const names = fs.readdirSync(dist, { recursive: true }).filter((name) => name.endsWith('.d.ts'));
+  t.ok(names.includes(path.join('fixture', 'fixture.d.ts')));
+  t.same(
+    names.filter((name) => /^(cli|check.(checks|search|script))\b/.test(name)),
+    [],
+  );
+  const text = names.map((name) => fs.readFileSync(path.join(dist, name), 'utf8')).join('');
+  t.notMatch(text, /checkStoreWithin|class Layout/);
+});
+
 t.test('publint finds nothing', async (t) => {
   const { status, output } = await run(bin('publint'), ['run', tarball, '--strict']);
   t.equal(status, 0, 'status', { output });

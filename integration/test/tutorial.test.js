@@ -1,4 +1,4 @@
-// Follows docs/tutorial.md as a reader would: saves each file, and runs each command.
+// Follows docs/guide/tutorial.md as a reader would: saves each file, and runs each command.
 const fs = require('node:fs');
 const path = require('node:path');
 const t = require('tap');
@@ -7,7 +7,7 @@ const { ROOT, run } = require('../support/run');
 const { bin, workspace } = require('../support/workspace');
 
 const BLOCK = /^```(ts|sh)\n([^]*?)^```\n(?:\n*```text\n([^]*?)^```$)?/gm;
-const page = fs.readFileSync(path.join(ROOT, 'docs/tutorial.md'), 'utf8');
+const page = fs.readFileSync(path.join(ROOT, 'docs/guide/tutorial.md'), 'utf8');
 
 t.test('each step of the tutorial goes as it says', async (t) => {
   const cwd = fs.mkdtempSync(path.join(workspace().project, 'tutorial-'));

@@ -1,4 +1,4 @@
-const { copyFileSync, symlinkSync, writeFileSync } = require('node:fs');
+const { copyFileSync, readdirSync, readFileSync, symlinkSync, writeFileSync } = require('node:fs');
 const path = require('node:path');
 const t = require('tap');
 const { ROOT, run } = require('../support/run');
@@ -11,6 +11,7 @@ const MISTAKES = [
   "fixture.random({ seed: '7' })",
   'fixture.zeros({ seed: 1 })',
   "fixture.text({ newline: '\\r' })",
+  'fixture.from(function* () {}).size.toFixed()',
   'data.file()',
   "data.blob({ name: 'a' })",
   "data.digest('sha256', 'utf8')",
@@ -53,3 +54,25 @@ for (const [name, settings] of Object.entries(SETTINGS)) {
     t.strictSame(errors.map(mistakeOf), MISTAKES);
   });
 }
+
+t.test('the samples of the manual compile as strict TypeScript', async (t) => {
+  const names = readdirSync(path.join(ROOT, 'docs'), { recursive: true });
+  const pages = ['README.md', ...names.map((name) => path.join('docs', name))];
+  const files = pages
+    .filter((page) => page.endsWith('.md'))
+    .flatMap((page) => {
+      const samples = readFileSync(path.join(ROOT, page), 'utf8').matchAll(/^```js\n([^]*?)^```/gm);
+      return [...samples].map(([, code], at) => {
+        const file = `${page.replace(/\W/g, '-')}-${at}.mts`;
+        writeFileSync(path.join(cwd, file), code);
+        return file;
+      });
+    });
+  // These packages have no types of their own.
+  const others = ['express', 'multer', 'split2'].map((name) => `declare module '${name}';`);
+  writeFileSync(path.join(cwd, 'others.d.ts'), others.join('\n'));
+  const flags = '--noEmit --strict --target es2022 --types node --module node16 --lib es2022';
+  const { output } = await run(bin('tsc'), [...flags.split(' '), 'others.d.ts', ...files], { cwd });
+  t.ok(files.length > 15);
+  t.equal(output, '');
+});

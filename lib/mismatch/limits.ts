@@ -1,4 +1,4 @@
-// Each of these is stated in docs/reports.md.
+// Each of these is stated in docs/reference/reports.md.
 const MiB = 1024 * 1024;
 
 /** How far each way a source that cannot locate its own bytes is searched. */

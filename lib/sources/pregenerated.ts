@@ -1,4 +1,4 @@
-// The format of RandStream's pregenerated mode: see docs/formats.md.
+// The format of RandStream's pregenerated mode: see docs/reference/formats.md.
 import { blockCursor } from './blocks';
 import { allocate } from './bytes';
 import { randomBytesFrom } from './random';

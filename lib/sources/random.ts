@@ -1,4 +1,4 @@
-// The format of fixture.random: see docs/formats.md.
+// The format of fixture.random: see docs/reference/formats.md.
 import { decryptBlocks, type Keystream, openKeystream } from '#platform/aes';
 import { Buffer } from '#stream';
 import type { Recipe } from './recipe';

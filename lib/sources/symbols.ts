@@ -1,4 +1,4 @@
-// The format of fixture.alpha and fixture.digits: see docs/formats.md.
+// The format of fixture.alpha and fixture.digits: see docs/reference/formats.md.
 import { reshapedRandomCursor } from './blocks';
 import type { Cursor } from './recipe';
 

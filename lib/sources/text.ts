@@ -1,4 +1,4 @@
-// The format of fixture.text: see docs/formats.md.
+// The format of fixture.text: see docs/reference/formats.md.
 import { reshapedRandomCursor } from './blocks';
 import type { Cursor } from './recipe';
 

@@ -1,4 +1,4 @@
-// The format of fixture.utf8: see docs/formats.md.
+// The format of fixture.utf8: see docs/reference/formats.md.
 import { Buffer } from '#stream';
 import { reshapedRandomCursor } from './blocks';
 import { NO_BYTES } from './bytes';

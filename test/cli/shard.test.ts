@@ -64,7 +64,7 @@ t.test('another shard, or one that runs on, fails', async (t) => {
 });
 
 t.test('the matrix job of the docs runs', async (t) => {
-  const [, job] = /```yaml\n(name: shards.*?)```/s.exec(readFileSync('docs/cli.md', 'utf8'));
+  const [, job] = /```yaml\n(name: shards.*?)```/s.exec(readFileSync('docs/guide/ci.md', 'utf8'));
   const [, command] = /run: \|\n((?: {10}.*\n)+)/.exec(job);
   const result = await bare.shell(`set -e\n${command}`, { SIZE: '8MiB', SEED: '41', SHARD: '2/8' });
   t.match(result, { code: 0, stderr: /^ok: 1,048,576 bytes/ });

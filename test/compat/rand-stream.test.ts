@@ -53,7 +53,7 @@ t.test('a seed gives the same bytes again, whatever the size of the chunks', asy
 t.test('the seeded modes are frozen', async (t) => {
   t.ok((await take({ seed: 7 })).equals(noise(100_003, 7)));
   t.ok((await take({ seed: 7, mode: ' Pseudo' })).equals(noise(100_003, 7)));
-  // From a separate program that follows docs/formats.md.
+  // From a separate program that follows docs/reference/formats.md.
   for (const [mode, digest] of [
     ['alpha', '5696fd983f4dc83e56b04bf4abb9e0e268d539db6dd9ef9d1c7270a86cc23cbb'],
     ['num', 'e8d37ee1233ab35da5da2f158d9975c44fe3b9e237ff47a425d17418ff5094c5'],

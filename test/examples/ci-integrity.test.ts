@@ -18,11 +18,11 @@ t.test('the example passes a sound store, and fails one that loses data', async 
 });
 
 t.test('the CI job of the docs runs', async (t) => {
-  const [, job] = /```yaml\n(.*?)```/s.exec(readFileSync('docs/cli.md', 'utf8'));
+  const [, job] = /```yaml\n(.*?)```/s.exec(readFileSync('docs/guide/ci.md', 'utf8'));
   const steps = [...job.matchAll(/^( +)(?:- )?run: (?:\|\n((?:\1 .*\n)+)|(.*))/gm)];
   const [install, ...commands] = steps.map(([, , block, line]) => block ?? line);
   t.equal(install, 'npm install --global streamproof');
-  t.equal(commands.length, 3);
+  t.equal(commands.length, 2);
   const names = [...job.matchAll(/^ +([A-Z]+): /gm)].map(([, name]) => name);
   t.same(names, ['SIZE', 'SEED']);
   const { shell } = workplace({}, { bare: true });

@@ -12,11 +12,23 @@ import {
   verify,
 } from 'streamproof';
 import { erlangQuantile } from 'streamproof/math';
+import { httpStore } from 'streamproof/net';
 import { mt19937 } from 'streamproof/random';
 import { arrayStream, verifyValues } from 'streamproof/values';
 
 function* counting(): Generator<number> {
   yield mt19937() % 256;
+}
+
+export function sizes(url: string): [Promise<void>, ...number[]] {
+  const data = fixture.random({ size: '1MiB' });
+  const [file] = fixture.tree({ files: 1, size: 1, extras: true });
+  return [
+    httpStore(url).put('a', data.stream(), data.size),
+    data.slice(1).size,
+    fixture.from(counting, { size: 1 }).size,
+    file.data.size,
+  ];
 }
 
 export async function use(url: string): Promise<number> {

@@ -1,4 +1,4 @@
-// Users store these files, so the format is frozen: see docs/cli.md.
+// Users store these files, so the format is frozen: see docs/reference/formats.md.
 import { formatCount, quote } from '../../options/show';
 import { usageError } from '../failure';
 import { readWhole } from '../io/input';

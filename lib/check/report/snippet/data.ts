@@ -74,7 +74,7 @@ function namedBytes({ sample, settings }: Subject, plan: Plan, length: number): 
   return [...edited, ...given];
 }
 
-/** The bytes of `fixture.random`, as docs/formats.md defines them. */
+/** The bytes of `fixture.random`, as docs/reference/formats.md defines them. */
 function keystream(seed: number, length: number): Named {
   const counter = `Buffer.from('${seed.toString(16).padStart(16, '0').padEnd(32, '0')}', 'hex')`;
   const cipher = `createCipheriv('aes-128-ctr', Buffer.from('${Buffer.from('streamproof:v1.0').toString('hex')}', 'hex'), ${counter})`;
