@@ -6,7 +6,8 @@ const { install, mustRun, ROOT } = require('./run');
 const { layoutOf, POINTER } = require('./workspace');
 
 /** What the cases import besides the package. It lies above the project, so as not to count in it. */
-const TOOLS = ['tap', 'vitest', '@sinonjs/fake-timers', '@types/node'];
+const TOOLS = ['tap', 'vitest', '@sinonjs/fake-timers'];
+const TYPES = ['node', 'express', 'multer', 'split2'].map((name) => `@types/${name}`);
 
 async function copyCheckout(cwd) {
   const listing = await mustRun('git', ['ls-files', '-z', '-co', '--exclude-standard']);
@@ -30,7 +31,7 @@ async function pack({ folder, repository, tarball }) {
 }
 
 function linkTools(folder) {
-  for (const name of TOOLS) {
+  for (const name of [...TOOLS, ...TYPES]) {
     const link = path.join(folder, 'node_modules', name);
     const homes = require.resolve.paths(name).map((modules) => path.join(modules, name));
     fs.mkdirSync(path.dirname(link), { recursive: true });

@@ -68,11 +68,8 @@ t.test('the samples of the manual compile as strict TypeScript', async (t) => {
         return file;
       });
     });
-  // These packages have no types of their own.
-  const others = ['express', 'multer', 'split2'].map((name) => `declare module '${name}';`);
-  writeFileSync(path.join(cwd, 'others.d.ts'), others.join('\n'));
   const flags = '--noEmit --strict --target es2022 --types node --module node16 --lib es2022';
-  const { output } = await run(bin('tsc'), [...flags.split(' '), 'others.d.ts', ...files], { cwd });
+  const { output } = await run(bin('tsc'), [...flags.split(' '), ...files], { cwd });
   t.ok(files.length > 15);
   t.equal(output, '');
 });
