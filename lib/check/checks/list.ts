@@ -4,10 +4,12 @@ import { baseline } from './baseline';
 import { chunkTypes } from './chunk-types';
 import { chunking } from './chunking';
 import { emptyChunks } from './empty-chunks';
+import { entries } from './entries';
 import { innerChunking } from './inner-chunking';
 import { inputMutation } from './input-mutation';
 import { isolation } from './isolation';
 import { latency } from '../measured/latency';
+import { leaks } from './leaks';
 import { longInput } from '../measured/long-input';
 import { malformed } from './malformed';
 import { memory } from '../measured/memory';
@@ -53,4 +55,6 @@ export const STAGE_CHECKS = [
   scaling,
   chunkTypes,
   textForms,
+  entries,
+  leaks,
 ] as const;

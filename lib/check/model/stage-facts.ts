@@ -13,6 +13,8 @@ export interface StageFacts {
   readonly readers: readonly Reader[];
   /** Whether its result is a stream, and not a value or something held whole. */
   readonly givesStream: boolean;
+  /** Whether its output values hold readables, as the entries of an archive do. */
+  readonly givesBodies: boolean;
   /** Whether that stream has a `then` of its own, so that it must not be awaited. */
   readonly hasThen: boolean;
   /** Whether Node's `Duplex.from()` made it. */

@@ -14,6 +14,7 @@ import { UPSETS } from '../model/plan';
 import { describeChange, describeMismatch, describeSides, describeTranscripts } from './difference';
 import { describeError, restOfError } from './error-text';
 import { describeHint } from './hints';
+import { RESOURCE_WORDING } from './resource-wording';
 
 export interface Words {
   /** One sentence, with no full stop. */
@@ -66,6 +67,7 @@ export function hangsAfter(ms: number): string {
 }
 
 const WORDING: Partial<Wording> = {
+  ...RESOURCE_WORDING,
   difference: ({ against, sides }) => ({ problem: differsFrom(against), ...describeSides(sides) }),
   'value-difference': ({ against, transcripts }) => ({
     problem: differsFrom(against),

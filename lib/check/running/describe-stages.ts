@@ -23,6 +23,7 @@ export function describeStages(run: StageRun): StageFacts[] {
         shape === 'command' ? 'bytes' : modeOf(streamOf(run, index, 'readable'), 'readable'),
       readers: readersOf(result),
       givesStream: makeOf(result) !== 'none',
+      givesBodies: run.hasBodies && index === run.parts.length - 1,
       hasThen: hasMethod(result, 'then'),
       isNodeWrapper: [stage, result].some(
         (one) => one instanceof Duplex && isClass(one, 'Duplexify'),

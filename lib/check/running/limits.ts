@@ -117,3 +117,6 @@ export const STORE_MS = {
   /** After a slower run, no smaller size is looked for. */
   slowestToShrink: 2000,
 };
+
+/** A body that gets no further for this long may be waiting for a later one to be read. */
+export const BODY_STUCK_MS = { neverWaits: 60, waits: 1000 };

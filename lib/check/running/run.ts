@@ -61,7 +61,13 @@ export abstract class Run {
     if (this.#isOver) return;
     const progress = (): unknown => (this.#ownWaits > 0 || isExcused() ? NaN : this.progress());
     const onStall = (): void => this.finish(this.#hangAfter(ms));
-    this.#cancels.add(this.sandbox.aside(() => watchForStall(ms, progress, onStall)));
+    this.#cancels.add(this.watchAside(ms, progress, onStall));
+  }
+
+  /** Watches for a stall, with timers that do not count as the code's own. */
+  protected watchAside(ms: number, progress: () => unknown, onStall: () => void): Cancel {
+    const setTimer: typeof after = (...args) => this.sandbox.aside(() => after(...args));
+    return watchForStall(ms, progress, onStall, setTimer);
   }
 
   get #couldWake(): boolean {
@@ -97,7 +103,7 @@ export abstract class Run {
   async quiet(ms: number, until: Promise<unknown> = this.over): Promise<void> {
     let cancel = ignore;
     const stall = new Promise<void>((wake) => {
-      cancel = this.sandbox.aside(() => watchForStall(ms, () => this.progress(), wake));
+      cancel = this.watchAside(ms, () => this.progress(), wake);
     });
     this.#ownWaits++;
     await Promise.race([stall, until]);

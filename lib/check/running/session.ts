@@ -1,4 +1,4 @@
-import { openSandboxes } from '#platform/sandbox';
+import { openSandboxes, type Sandbox } from '#platform/sandbox';
 import { after, type Cancel, now } from '#platform/timers';
 import { abortError } from '../../options/errors';
 import { ignore } from '../../ports/port';
@@ -31,6 +31,7 @@ export class Session {
   readonly #unwatched = new Set<Run>();
   #owner: RunOwner = { onRun: ignore, onLate: ignore };
   #cancelWatching: Cancel | undefined;
+  #onSandbox: (sandbox: Sandbox) => void = ignore;
 
   constructor({ timeout, isTimeoutDefault, signal }: SessionOptions) {
     this.patience = new Patience(timeout, !isTimeoutDefault);
@@ -83,10 +84,20 @@ export class Session {
         if (trouble?.kind === 'stuck') this.patience.noteHang(limits, now() - start);
       },
     });
+    this.#onSandbox(run.sandbox);
     this.#running.add(run);
     if (this.patience.isHangSure) run.watchForHang();
     else this.#watchSoon(run);
     return run;
+  }
+
+  /** Shows `onSandbox` the sandbox of each run that `work` makes, before any code runs in it. */
+  async withSandboxes<T>(
+    onSandbox: (sandbox: Sandbox) => void,
+    work: () => Promise<T>,
+  ): Promise<T> {
+    this.#onSandbox = onSandbox;
+    return work().finally(() => (this.#onSandbox = ignore));
   }
 
   /** Waits for the short timers and file operations that runs have left. */

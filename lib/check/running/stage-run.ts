@@ -5,6 +5,8 @@ import { adapterOf, type StageContext, type StageParts } from '../../ports/stage
 import { escapeFinding, type Finding, type Stall } from '../model/finding';
 import { isJoinable, sizeOf } from '../model/output';
 import { openBypass } from './bypass';
+import { type Bodies, type EntryHost, withBodiesRead } from './entry-port';
+import { BODY_STUCK_MS } from './limits';
 import { Run } from './run';
 import { SpinGuard } from './spin-guard';
 import { watchAfterEnd } from './stage-state';
@@ -25,6 +27,8 @@ export interface Observer {
   /** A chunk goes from the stage at `from` to the next. Gives the chunk to pass on. */
   link?(chunk: unknown, from: number): unknown;
   data?(chunk: unknown): void;
+  /** How the readables inside output values are read. */
+  bodies?: Bodies;
   /** In place of `run.fail`. */
   fail?(error: unknown, index: number): void;
   /** In place of `run.complete`. */
@@ -40,6 +44,10 @@ export interface Observer {
 /** A run of stages that are piped together. */
 export class StageRun extends Run {
   stages: readonly unknown[] = [];
+  /** Whether a value in its output has held a readable. */
+  hasBodies = false;
+  /** Whether such a readable went on only once the next value was asked for. */
+  hasReadAhead = false;
   /** What lies behind each stage that has an adapter. */
   readonly parts: StageParts[] = [];
   readonly chain = new Chain({
@@ -216,14 +224,31 @@ export class StageRun extends Run {
         onLateOutput: () => this.#reportLateOutput(index),
         ...observer.context?.(index),
       };
-      const open: OpenPort = (listener) => {
+      const openBare: OpenPort = (listener) => {
         const port = openStage(stage, name, listener, context);
         return this.#guard?.guardStage(port, stage) ?? port;
       };
+      const isRead = index + 1 === (observer.upTo ?? this.stages.length);
+      const open = isRead ? withBodiesRead(openBare, this.#entryHost()) : openBare;
       this.chain.add((listener) => observer.open?.(open, listener, index) ?? open(listener));
     }
     if (this.isOver) this.chain.release();
     else this.chain.start();
+  }
+
+  #entryHost(): EntryHost {
+    const hasInputLeft = (): boolean => this.isBlocked || this.chain.links[0].isInputEnded;
+    const progress = (): unknown => (hasInputLeft() ? this.progress() : NaN);
+    return {
+      bodies: this.#observer.bodies,
+      moved: () => void (this.#events++, (this.hasBodies = true)),
+      readAhead: () => void (this.hasReadAhead = true),
+      overflowed: () => this.finish({ kind: 'stuck', code: 'output-limit' }),
+      whenStuck: (callback) => {
+        const ms = BODY_STUCK_MS[this.sandbox.waits?.size === 0 ? 'neverWaits' : 'waits'];
+        return this.watchAside(ms, progress, callback);
+      },
+    };
   }
 
   #reportLateError(error: unknown, index: number): void {
