@@ -22,6 +22,7 @@ import {
   progressTo,
   SHARED_OPTIONS,
 } from './options';
+import { findCauses } from './report/cause';
 import { conclude } from './report/conclude';
 import type { CheckResult } from './report/error';
 import { replayOf, toFailure } from './report/failure';
@@ -129,6 +130,7 @@ async function search(
     };
     if (replay) await stageSearch.replay(subject, replay.check, replay.plan, replay.from);
     else await stageSearch.runAll(subject, others);
+    const causes = await findCauses(loop);
     return conclude(loop, settings, {
       checks: STAGE_CHECKS,
       alwaysListed: ALWAYS_LISTED,
@@ -137,6 +139,7 @@ async function search(
           failing,
           failing.plan === replay?.plan ? trimReplay(options.replay) : replayOf(failing),
           alsoFails,
+          causes.get(failing),
         ),
     });
   } finally {

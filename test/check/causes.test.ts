@@ -66,9 +66,9 @@ t.test('a cut character gets the cure that fits the make', async (t) => {
 });
 
 t.test('a program gets no JavaScript', async (t) => {
-  const firstLine = () => stage.fromCommand('head -n 1');
-  const options = { input: 'a\nb\n', expected: 'a\nb\n', only: 'baseline' };
-  t.match(await causeOf(firstLine, options), /tail is missing.*before the program exits$/);
+  const wholeLines = () => stage.fromCommand('while read -r line; do echo "$line"; done');
+  const options = { input: 'a\nbc', expected: 'a\nbc', only: 'baseline' };
+  t.match(await causeOf(wholeLines, options), /tail is missing.*before the program exits$/);
 });
 
 t.test('names what the cut lies inside', async (t) => {
@@ -89,6 +89,7 @@ t.test('names what the cut lies inside', async (t) => {
     [text(unescape), 'a%20b', /inside the escape '%20'/],
     [splitter('||'), 'a||b', /inside the delimiter '\|\|'/, { records: true }],
     [inEvents, 'a\n\nb', /inside the delimiter '\\n\\n'/],
+    [inEvents, 'a\n\n\nb', /inside the delimiter '\\n\\n'\./],
     [text((part) => part.replaceAll('cat', 'dog')), 'a cat', /inside the pattern 'cat'/],
     [text((part) => Buffer.from(part, 'hex')), '6162', /group of 2 hex digits/],
     [text((part) => Buffer.from(part, 'base64')), 'YWJj\nZGVm', /group of 4 base64 digits/],
@@ -119,6 +120,22 @@ t.test('a cut that only happens to lie inside something is no cause', async (t) 
   const marksEach = each((chunk) => Buffer.concat([Buffer.from('>'), chunk]));
   for (const input of ['é and', '\r\nab', '&amp; b', '||a', 'deadbeef', `${'x'.repeat(9000)}é\r\n`])
     t.equal(await causeOf(marksEach, { input }), undefined, input.slice(-9));
+
+  // Only a chunk that starts with two line feeds goes wrong, but the delimiter is one.
+  const lines = (emit) => {
+    let rest = '';
+    const write = (text) => {
+      if (rest === '' && text.startsWith('\n\n')) emit('extra');
+      const parts = (rest + text).split('\n');
+      rest = parts.pop() as string;
+      parts.filter(Boolean).forEach((part) => emit(part));
+    };
+    return { write };
+  };
+  const byLines = () => stage.fromParser(lines, { text: true });
+  t.equal(await causeOf(byLines, { input: 'a\n\n\nb\n', records: true }), undefined, 'blank lines');
+  const dropsLater = each((chunk) => (chunk[0] === 0xa9 || chunk[0] === 0xc3 ? undefined : chunk));
+  t.equal(await causeOf(dropsLater, { input: 'aé' }), undefined, 'a cut before it fails too');
 
   const countsChunks = pieces(() => [{ type: 'chunk' }]);
   t.equal(await causeOf(countsChunks, { input: 'ab' }), undefined, 'nor are events pieces');
@@ -158,9 +175,17 @@ t.test('says how the output misses what is expected', async (t) => {
     [plain, 'a', 'a\n', /^only the last line ending differs: the output has none/],
     [lines, '\ufeffa\n', ['a'], /^only a BOM differs/],
     [lines, 'a\r\nb\r\n', ['a', 'b'], /its CR is left at the end of a value/],
-    [plain, 'a\n', 'a\nb\n', /tail is missing\. Push .* flush\(\)$/],
-    [webEach(String), 'a\n', 'a\nb\n', /tail is missing\. Enqueue/],
-    [pieces(Array.of), 'a', ['a', 'b'], /tail is missing.*end\(\)$/],
+    [
+      each((chunk) => chunk.subarray(0, 4 * (chunk.length >> 2))),
+      'abcdef',
+      'abcdef',
+      /tail is missing\. Push .* flush\(\)$/,
+    ],
+    [webEach((chunk) => chunk.subarray(0, 4 * (chunk.length >> 2))), 'abcdef', 'abcdef', /Enqueue/],
+    [pieces((text) => text.split('\n').slice(0, -1)), 'a\nb', ['a', 'b'], /missing.*end\(\)$/],
+    // More input does not bring these tails out, so nothing is held back.
+    [plain, 'a\n', 'a\nb\n', /tail is missing$/],
+    [each((chunk) => chunk.subarray(0, 2)), 'abc', 'abc', /tail is missing$/],
     [plain, 'a\nb\n', 'a\r\nc\r\n', undefined],
     [plain, 'a\nb\n', 'x\nb\nc\n', undefined],
     [each(() => undefined), 'a', 'a', undefined],

@@ -38,7 +38,7 @@ t.test('faults of many records', async (t) => {
   const recursive = transforms({
     transform: (chunk, _, done) => done(null, chunk.subarray(0, count(chunk))),
   });
-  await fails(t, CHECK, recursive, /Maximum call stack[^]*calls itself/);
+  await fails(t, CHECK, recursive, /Maximum call stack[^]*stack grows with the size of one chunk/);
 
   const numbered = perLine((emit) => {
     let number = 0;
@@ -52,7 +52,7 @@ t.test('a buffer that overflows only over many chunks', async (t) => {
     let writes = 0;
     return { transform: (chunk, _, done) => done(null, ++writes === 3 ? undefined : chunk) };
   });
-  await fails(t, CHECK, ring, /differs from that of the same input in one chunk/);
+  await fails(t, CHECK, ring, /differs from that of the input in one chunk/);
 });
 
 t.test('records are found inside documents, and in binary data', async (t) => {
@@ -127,4 +127,49 @@ t.test('slow work on a long chunk is no hang', async (t) => {
     },
   });
   await t.resolves(checkTransform(slow, { input: '12\n', only: 'long-input', timeout: 100 }));
+});
+
+t.test(
+  'the whole input is repeated too, for a fault that only one of its lines shows',
+  async (t) => {
+    const redacting = (mask) =>
+      transforms(() => {
+        let text = '';
+        const redact = (block) => block.replace(/ann@example\.org/g, mask);
+        const flush = (done) => done(null, text.replace(/[^]{1,4096}/g, redact));
+        return { transform: (chunk, _, done) => ((text += chunk), done()), flush };
+      });
+    const input = 'write to ann@example.org\nor call\n';
+    for (const mask of ['[address]', '***'])
+      await fails(t, CHECK, redacting(mask), /follows from shorter[^]*fixed size/, { input });
+  },
+);
+
+t.test('a long text that comes in pieces is called that, and normalize allows it', async (t) => {
+  const inPieces = (toValue) => (emit) => {
+    let text = '';
+    const write = (chunk) => {
+      const lines = (text + chunk).split('\n');
+      text = lines.pop() as string;
+      for (const line of lines) [toValue(line), { end: true }].forEach((value) => emit(value));
+      if (text.length > 8000) text = (emit(toValue(text)), '');
+    };
+    return { write };
+  };
+  const input = 'tea\n';
+  for (const toValue of [String, (text) => ({ type: 'text', text, depth: 1 })]) {
+    const { message } = await verdictOf(CHECK, asNode(inPieces(toValue)), { input });
+    t.match(message, /likely cause .*neighbouring strings are joined.*in normalize/);
+  }
+  const normalize = (values) => values.map((value) => (value.end ? '\n' : value)).join('');
+  t.match(await verdictOf(CHECK, asNode(inPieces(String)), { input, normalize }), {
+    status: 'passed',
+  });
+});
+
+t.test('code that bears no cuts is not told of a fixed size', async (t) => {
+  const marking = transforms({ transform: (chunk, _, done) => done(null, `${chunk}.`) });
+  const { code, message } = await verdictOf(CHECK, marking);
+  t.equal(code, 'difference');
+  t.notMatch(message, /likely cause/);
 });

@@ -1,4 +1,5 @@
 import { PassThrough, Writable } from 'node:stream';
+import { createInflate, deflateSync, inflateSync } from 'node:zlib';
 import { stage } from 'streamproof';
 import t from 'tap';
 import { transforms } from '../support/checking';
@@ -25,7 +26,13 @@ t.test('latency', async (t) => {
     return { write: lines.write, end: () => (lines.end(), held.forEach((line) => emit(line))) };
   };
   const quick = { timeout: 300 };
-  await fails(t, 'latency', asNode(lagging), /2 of 3 values came out.*\n.*tea,2/, quick);
+  await fails(
+    t,
+    'latency',
+    asNode(lagging),
+    /2 of 3 values came out.*\n.*tea,2[^]*only once more input has followed/,
+    quick,
+  );
   await fails(t, 'latency', asNode(lagging), /1 of 2 values/, { ...quick, input: 'a\nb\nc' });
 
   const waitsForLf = (emit) => {
@@ -70,6 +77,63 @@ t.test('latency waits for a timer, and asks for no trailer and no unended record
   await isSkipped(t, 'latency', sink, /only at the end/);
 });
 
+t.test('with no record to repeat, latency asks for some output', async (t) => {
+  const input = deflateSync('tea');
+  t.match(await verdictOf('latency', createInflate, { input }), {
+    status: 'passed',
+    notes: [/no record was found/],
+  });
+  const atTheEnd = () =>
+    stage.fromFunction(async (source) => inflateSync(Buffer.concat(await source.toArray())));
+  t.equal(
+    (await fails(t, 'latency', atTheEnd, /nothing came out/, { input })).code,
+    'nothing-before-end',
+  );
+});
+
+t.test('a record that no further one brings out has no cause named', async (t) => {
+  const atTheEnd = (emit) => {
+    const held: unknown[] = [];
+    return {
+      write: splitter((line) => held.push(line)).write,
+      end: () => held.forEach((line) => emit(line)),
+    };
+  };
+  const { code, message } = await verdictOf('latency', asNode(atTheEnd), { timeout: 100 });
+  t.equal(code, 'record-withheld');
+  t.notMatch(message, /likely cause/);
+});
+
+t.test('a made-up record does not make a lenient parser nest', async (t) => {
+  /** It keeps a stack of what is open, and takes a closing tag that does not match for text. */
+  const lenient = (token, emitsText) => (emit) => {
+    const open: unknown[] = [];
+    let rest = '';
+    const write = (chunk) => {
+      const lines = (rest + chunk).split(/(?<=[>\n])/);
+      rest = /[>\n]$/.test(lines.at(-1) as string) ? '' : (lines.pop() as string);
+      for (const line of lines) {
+        const [, closes, name] = token.exec(line) ?? [];
+        if (name && !closes) open.push([name, ...Array(200).fill(0)]) && emit(name);
+        else if (name && name === open.at(-1)?.[0]) open.pop();
+        else if (emitsText) emit(line);
+      }
+    };
+    return { write };
+  };
+  const text = '.'.repeat(600);
+  const [tag, keyword] = [/<(\/?)(\w+)>/, /^(?:BEGIN|(END)):(\w+)/];
+  for (const [parser, input] of [
+    [lenient(tag, true), `<menu><item>${text}</item><item>${text}</item></menu>`],
+    [lenient(tag, false), `<menu><item>${text}</item></menu>`],
+    [lenient(tag, false), `<menu>${text}</menu>`],
+    [lenient(keyword, false), `BEGIN:EVENT\n${text}\nEND:EVENT\n\n`.repeat(2)],
+  ]) {
+    const { status } = await verdictOf('memory', asNode(parser), { input });
+    t.equal(status, 'passed', input.slice(0, 12));
+  }
+});
+
 t.test('memory', async (t) => {
   const input = `${'word '.repeat(200)}\n`.repeat(2);
   const caching = perLine((emit) => {
@@ -77,7 +141,8 @@ t.test('memory', async (t) => {
     return (line) => (seen.add(line), emit(line));
   });
   t.match(await verdictOf('memory', asNode(caching), { input }), {
-    message: /live memory grows.*\n.*grown by [\d.]+ MiB after 4.0 MiB/,
+    message:
+      /live memory grows.*\n.*grown by [\d.]+ MiB after 4.0 MiB[^]*only if the records differ/,
   });
   const timed = transforms({
     transform: (chunk, _, done) => void setTimeout(done, 1, null, chunk),
@@ -99,7 +164,8 @@ t.test('scaling', async (t) => {
     return { write };
   };
   t.match(await verdictOf('scaling', asNode(rescanning)), {
-    message: /faster than a word's length: 4 times the input takes \d\d+ times as long/,
+    message:
+      /faster than a word's length: 4 times the input takes \d\d+ times as long[^]*how the word is cut/,
   });
   await passes(t, 'scaling', () => new PassThrough(), { input: Buffer.from([0, 255]) });
 });

@@ -90,7 +90,8 @@ export async function verdictOf(only, makeStages, options = {}) {
   const result = await checkTransform(makeStages, { input: rows, only, ...options }).catch(
     (error) => (error.checks ? error : Promise.reject(error)),
   );
-  return { ...outcomeOf(result, only), ...result.failures?.[0] };
+  const [failure] = result.failures ?? [];
+  return { ...outcomeOf(result, only), ...failure, code: failure?.code };
 }
 
 /** Asserts that the check fails with this message, and that its replay does. */

@@ -65,6 +65,42 @@ export function wordPlaces(input: Buffer): number[] {
   return [...sorts.values()];
 }
 
+/**
+ * Whether the word at this offset only carries data. The name of a tag has a partner that must match
+ * it, and so may a word that is in the record more often than in `output`, as in BEGIN:EVENT and
+ * END:EVENT. `output` is that of so many `records`.
+ */
+export function isDataWord(record: Buffer, at: number, output: string, records: number): boolean {
+  const text = record.toString('latin1');
+  if (/<\/?[\w:.-]*$/.test(text.slice(0, at))) return false;
+  const word = /^[a-z\d]*/i.exec(text.slice(at - 1))?.[0].toLowerCase() ?? '';
+  const countIn = (all: string): number => all.toLowerCase().split(word).length - 1;
+  return countIn(text) < 2 || countIn(output) >= records * countIn(text);
+}
+
+/** Whether the span opens a tag or a bracket that it does not close, so that its repeats would nest. */
+export function nests(input: Buffer, growth: Growth): boolean {
+  const span = growth.length === 1 && isText(input) ? spanOf(growth) : undefined;
+  const whole = input.toString('latin1', 0, LOOKED_AT);
+  if (!span || !/^\W*[[{<]/.test(whole)) return false;
+  const inInput = depthsOf(whole);
+  const inSpan = depthsOf(input.toString('latin1', span.at, span.at + span.length));
+  // What the whole input leaves open, such as <br>, needs no closing.
+  return [...inSpan].some(([name, depth]) => depth !== 0 && inInput.get(name) === 0);
+}
+
+/** For the name of each tag, and for brackets: how many more are opened than closed. */
+function depthsOf(text: string): Map<string, number> {
+  const depths = new Map<string, number>();
+  const count = (name: string, step: number): unknown =>
+    depths.set(name, (depths.get(name) ?? 0) + step);
+  for (const [tag, slash, name] of text.matchAll(TAG))
+    if (!tag.endsWith('/>')) count(name, slash ? -1 : 1);
+  for (const [token] of text.matchAll(JSON_TOKEN))
+    if ('[]{}'.includes(token)) count('[', '[{'.includes(token) ? 1 : -1);
+  return depths;
+}
+
 /** What may be a record, the likeliest first, and the last of a kind before the others. */
 export function likelyRecords(input: Buffer): Growth[] {
   if (!isText(input)) return [repeating(0, input.length)];

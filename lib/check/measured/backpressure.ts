@@ -1,40 +1,47 @@
-import type { Buffer } from '#stream';
+// Writes endless input while nobody reads. If an earlier stage blocks it, the stage is tested alone.
+import { Buffer } from '#stream';
 import { formatCount } from '../../options/show';
 import { isBytes } from '../../sources/bytes';
 import { noise } from '../inputs/samples';
 import { isFinding, noVerdict, passWithNote, type Verdict } from '../model/finding';
 import { join } from '../model/output';
 import { FLOODS, type Plan } from '../model/plan';
+import { aimOf } from '../running/gate';
+import { FLOOD_MS } from '../running/limits';
+import type { Search } from '../search/check';
 import { newControlRun } from '../search/control';
-import type { Fill } from '../running/stage-state';
-import type { Check, Subject } from '../search/subject';
-import { DIRECT, flood, type FloodResult, type FloodSize, PILE, reaches } from './flood';
-import { type Amount, BEYOND_DOUBT } from './gauge';
 import { remembered } from '../search/remembered';
+import type { Check, Subject } from '../search/subject';
 import { NEEDS_READER } from '../search/unfit';
+import { BEYOND_DOUBT } from './buffers';
+import { waitsOnEachChunk } from './feed';
+import {
+  DIRECT,
+  flood,
+  type FloodResult,
+  type FloodSize,
+  PILE,
+  reaches,
+  type Supply,
+} from './flood';
 import { leaveUnread } from './unread-source';
 
-type Supply = Buffer | readonly unknown[];
+/** A first flood, and what it was made of. */
+type Probe = FloodResult & { readonly supply: Supply };
 
 const MIB = 2 ** 20;
-const TIMER_SLOWNESS = 16;
-/** A flood that is this slow gives no verdict. Only what is counted can blame a stream. */
-const CONFIRMING_MS = 15_000;
+/** How many first floods are made side by side. */
+const AT_ONCE = 4;
 
-/** A first, small flood. It can only raise a suspicion. */
-const SOUNDING: FloodSize = {
+/** A small flood, which can only raise a suspicion. */
+const FIRST: FloodSize = {
   enough: { bytes: 8 * MIB, values: 2 * PILE.values },
+  counted: BEYOND_DOUBT.values,
   largestChunk: 65536,
   patience: 1,
-  willDo: (ms, taken, isOverflowing) =>
-    isOverflowing || ms > (reaches(taken, { ...PILE, bytes: 2 * MIB }) ? 700 : 3500),
-};
-
-const ADVICE = {
-  node: 'input is acknowledged, or write() gives true, whatever push() has answered. Hold the callback until the next _read()',
-  web: 'write() resolves whatever desiredSize says. Wait for the next pull(), or use a TransformStream',
-  reads:
-    'the source is read whether or not the output is. Read it only on demand, or wait when write() gives false',
+  isLongEnough: (ms, taken, isOverflowing) =>
+    isOverflowing ||
+    ms > (reaches(taken, { ...PILE, bytes: 2 * MIB }) ? FLOOD_MS.first : FLOOD_MS.most),
 };
 
 const UNFIT = { ...NEEDS_READER, command: "the system's pipes hold a program back" };
@@ -45,20 +52,10 @@ export const backpressure: Check<'backpressure'> = {
   unfit: UNFIT,
   lateness: 3,
 
-  plans(subject) {
-    const { stages } = subject.facts;
+  plans(subject, search) {
     if (subject.settings.call === 'source') return [{ sizes: [], flood: 'deserted' }];
     if (subject.length === 0) return 'an empty input cannot be repeated into a flood';
-    const plans = stages.flatMap(({ shape }, index) => {
-      const stage = stages.length > 1 ? index + 1 : undefined;
-      const floods = Object.keys(FLOODS) as Plan['flood'][];
-      return shape in UNFIT ? [] : floods.map((flood): Plan => ({ sizes: [], flood, stage }));
-    });
-    return (function* () {
-      yield* plans;
-      for (const plan of plans)
-        if (starved(subject).has(plan.stage)) yield { ...plan, variant: DIRECT };
-    })();
+    return allPlans(subject, search);
   },
 
   describe: ({ variant, stage }) =>
@@ -75,46 +72,109 @@ export const backpressure: Check<'backpressure'> = {
   },
 };
 
+async function* allPlans(subject: Subject, search: Search): AsyncIterable<Plan> {
+  const { stages, waits } = subject.facts;
+  const floods = Object.keys(FLOODS) as Plan['flood'][];
+  const plans = stages.flatMap(({ shape }, index) => {
+    const stage = stages.length > 1 ? index + 1 : undefined;
+    if (!(shape in UNFIT)) return floods.map((flood): Plan => ({ sizes: [], flood, stage }));
+    search.note(`stage ${stage} was not flooded: ${UNFIT[shape as keyof typeof UNFIT]}`);
+    return [];
+  });
+  for (let at = 0; at < plans.length; at += AT_ONCE) {
+    const batch = plans.slice(at, at + AT_ONCE);
+    if (waits) await probeAtOnce(batch, subject);
+    yield* batch;
+  }
+  for (const plan of plans)
+    if (starved(subject).has(plan.stage)) yield { ...plan, variant: DIRECT };
+}
+
+/**
+ * Most of the time of a flood of correct code is the wait that shows that it has stopped, so those
+ * waits are made together. Any result but a plain pass is made again alone, since instances may
+ * disturb each other.
+ */
+async function probeAtOnce(plans: readonly Plan[], subject: Subject): Promise<void> {
+  const work = plans.map(async (plan) => {
+    const result = await probe(plan, subject, subject.sample.values ?? subject.sample.input);
+    const hasTaken = result.taken.bytes + result.taken.values > 0;
+    const isPass = result.isBounded || (result.isFull && !result.hasPile);
+    if (hasTaken && isPass && !result.trouble) probes(subject).set(keyOf(plan), result);
+  });
+  await Promise.all(work);
+}
+
 async function floodStage(plan: Plan, subject: Subject): Promise<Verdict> {
   const { values, input } = subject.sample;
   const given = plan.variant === DIRECT ? await inputOfStage(plan, subject) : (values ?? input);
   if (!given) return noVerdict(`nothing reaches stage ${plan.stage} that could be repeated`);
-  let data = given;
-  const sound = (supply: Supply): Promise<FloodResult> =>
-    flood(subject, plan, supply, SOUNDING, BEYOND_DOUBT.values);
-  let first = await sound(data);
-  if (first.trouble && !first.pile) {
-    return noVerdict(`it cannot be flooded with its input repeated: ${first.trouble}`);
-  }
-  const isTrickle = first.waiting.bytes > 0 || !reaches(first.taken, PILE);
-  const isInDoubt = first.pile ? !first.isOverflowing : isTrickle;
-  if (!values && 'byteLength' in data && !first.isBounded && isInDoubt) {
-    // A compressor makes next to nothing of a repeated input, so a small buffer behind it holds it all.
-    const incompressible = noise(subject.settings.seed, MIB);
-    const second = await sound(incompressible);
-    if (!first.pile || second.isBounded) [data, first] = [incompressible, second];
-  }
-  const isStarved = !first.isBounded && first.taken.bytes + first.taken.values === 0;
-  if (isStarved && plan.stage !== 1) starved(subject).add(plan.stage);
-  if (first.innerQueue) return passWithNote(describeInnerQueue(first.innerQueue));
-  if (first.isBounded || !first.pile) return undefined;
+  const first = probes(subject).get(keyOf(plan)) ?? (await probe(plan, subject, given));
+  if (first.trouble?.code === 'spin') return first.trouble;
+  if (first.endedEarly && !first.hasPile)
+    return noVerdict('it cannot be flooded with its input repeated: it ends before its input does');
+  if (first.trouble && !first.hasPile)
+    return noVerdict('it cannot be flooded with its input repeated:', first.trouble);
+  if (first.isBounded || !first.hasPile) return pass(first, plan, subject);
 
   // A stream may have a generous limit that it does not show.
   const isSure = first.waiting.values >= BEYOND_DOUBT.values;
-  const { pile, taken, isBounded, isFull } = isSure
+  const { hasPile, buffer, taken, isBounded, isFull } = isSure
     ? first
-    : await flood(subject, plan, data, confirming(subject, first));
-  if (isBounded || !pile) return undefined;
+    : await flood(subject, plan, first.supply, confirming(subject, first));
+  if (isBounded || !hasPile) return undefined;
   if (!isFull && !isSure)
     return noVerdict(
       'its output piled up, but the flood was too slow to show that it has no limit',
     );
-  const { shape, make } = subject.facts.stages[(plan.stage as number) - 1];
-  return {
-    kind: 'conduct',
-    problem: `it took ${describe(taken)} and still wanted more, while ${pile}`,
-    advice: ADVICE[shape === 'duplex' && (make === 'node' || make === 'web') ? make : 'reads'],
-  };
+  const { stages } = subject.facts;
+  const { shape, make } = stages[aimOf(plan)];
+  const style = shape === 'duplex' && (make === 'node' || make === 'web') ? make : 'pulling';
+  const stage = stages.length > 1 ? plan.stage : undefined;
+  return { kind: 'conduct', code: 'pile-up', stage, taken, buffer, style };
+}
+
+async function probe(plan: Plan, subject: Subject, supply: Supply): Promise<Probe> {
+  const first = { ...(await flood(subject, plan, supply, FIRST)), supply };
+  const isTrickle = first.waiting.bytes > 0 || !reaches(first.taken, PILE);
+  const isInDoubt = first.hasPile ? !first.isOverflowing : isTrickle && !isCutShort(first);
+  if (subject.sample.values || !Buffer.isBuffer(supply) || first.isBounded || !isInDoubt)
+    return first;
+  // A compressor makes next to nothing of a repeated input, so a small buffer behind it holds it all.
+  const incompressible = noise(subject.settings.seed, MIB);
+  const second = await flood(subject, plan, incompressible, FIRST);
+  const isBetter = second.isBounded || (!first.hasPile && (second.hasPile || !isCutShort(second)));
+  return isBetter ? { ...second, supply: incompressible } : first;
+}
+
+function isCutShort({ trouble, endedEarly }: FloodResult): boolean {
+  return endedEarly || trouble !== undefined;
+}
+
+/** A pass says so if no stage could have failed it. */
+function pass(result: FloodResult, plan: Plan, subject: Subject): Verdict {
+  const { innerQueue, isBounded, taken, waiting } = result;
+  if (innerQueue) {
+    const room = formatCount(innerQueue.mark, innerQueue.countsChunks ? 'chunk' : 'byte');
+    return passWithNote(
+      `a Web stream inside it queues up to ${room}, so what comes before that was never told to wait`,
+    );
+  }
+  if (isBounded) return undefined;
+  if (taken.bytes + taken.values === 0 && plan.stage !== 1 && plan.variant !== DIRECT)
+    return void starved(subject).add(plan.stage);
+  if (waiting.bytes + waiting.values > 0) return undefined;
+  const name = subject.facts.stages.length > 1 ? `stage ${plan.stage}` : 'it';
+  return passWithNote(`${name} gave no output while its input was open, so none could pile up`);
+}
+
+function keyOf({ flood, stage = 1, variant }: Plan): string {
+  return `${flood} ${stage} ${variant}`;
+}
+
+/** The passes of `probeAtOnce`. */
+function probes(subject: Subject): Map<string, Probe> {
+  return remembered(subject, ['probes'], () => new Map());
 }
 
 /** The stages that no flood reached, because one before them gives its output only at the end. */
@@ -134,25 +194,17 @@ async function inputOfStage({ stage = 1 }: Plan, subject: Subject): Promise<Supp
 }
 
 /** Enough to pile up more than any limit would allow, going by what the first flood gave. */
-function confirming({ facts }: Subject, { taken, waiting }: FloodResult): FloodSize {
-  const isSlow = facts.slowness >= TIMER_SLOWNESS;
-  const bytesFor = (values: number): number => (taken.bytes * values) / waiting.values || Infinity;
+function confirming(subject: Subject, { taken, waiting }: FloodResult): FloodSize {
+  const isSlow = waitsOnEachChunk(subject);
+  const bytesNeeded = (taken.bytes * BEYOND_DOUBT.values) / waiting.values || Infinity;
   return {
     enough: {
-      bytes: Math.min(BEYOND_DOUBT.bytes, bytesFor(BEYOND_DOUBT.values)),
+      bytes: Math.min(BEYOND_DOUBT.bytes, bytesNeeded),
       values: isSlow ? PILE.values : BEYOND_DOUBT.values / 4,
     },
+    counted: PILE.values,
     largestChunk: isSlow ? MIB : 16384,
     patience: 4,
-    willDo: (ms) => ms > CONFIRMING_MS,
+    isLongEnough: (ms) => ms > FLOOD_MS.confirming,
   };
-}
-
-function describeInnerQueue({ mark, countsChunks }: Fill): string {
-  const room = formatCount(mark, countsChunks ? 'chunk' : 'byte');
-  return `a Web stream inside it queues up to ${room}, so what comes before that was never told to wait`;
-}
-
-function describe({ bytes, values }: Amount): string {
-  return values > 0 ? formatCount(values, 'value') : formatCount(bytes, 'byte');
 }

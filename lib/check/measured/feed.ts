@@ -7,13 +7,14 @@ import { sizeOf } from '../model/output';
 import { lengthOfSample } from '../model/sample';
 import { ownCopy } from '../running/play';
 import type { StageRun } from '../running/stage-run';
+import { slownessByKind } from '../search/budget';
 import type { Subject } from '../search/subject';
 
 /** Bytes, or values. */
 export type Input = Buffer | readonly unknown[];
 
 /** Far more output than any input calls for is no progress, and so a hang. */
-const OUTPUT_A_BYTE = 1000;
+const OUTPUT_PER_BYTE = 1000;
 
 export interface Feeder {
   readonly run: StageRun;
@@ -36,15 +37,20 @@ export function* chunksOf(input: Input, size: number): Iterable<unknown> {
   for (let at = 0; at < input.length; at += size) yield input.subarray(at, at + size);
 }
 
+/** Whether each chunk takes about a millisecond or more, so that very many would take too long. */
+export function waitsOnEachChunk({ facts }: Subject): boolean {
+  return facts.slowness >= slownessByKind(new Set(['timer']));
+}
+
 /** `script` ends the input, or finishes the run. Gives what went wrong. */
 export async function feed(
   subject: Subject,
-  length: number,
+  { length, stopsSpins, timeout }: { length: number; stopsSpins: boolean; timeout?: number },
   script: (feeder: Feeder) => Promise<void>,
 ): Promise<Finding | undefined> {
-  const run = await subject.session.newRun();
+  const run = await subject.session.newRun(timeout);
   const { comparison, plain } = subject.facts;
-  const most = (length + lengthOfSample(subject.sample)) * OUTPUT_A_BYTE + (plain?.size ?? 0);
+  const most = (length + lengthOfSample(subject.sample)) * OUTPUT_PER_BYTE + (plain?.size ?? 0);
   const feeder: Feeder & { amount: number } = {
     run,
     amount: 0,
@@ -61,7 +67,8 @@ export async function feed(
     feeder.onOutput?.();
   };
   const { context } = subject.openingFor({ sizes: [length] });
-  return run.start({ context, data, progress: () => Math.min(feeder.amount, most) }, () => {
+  const progress = (): number => Math.min(feeder.amount, most);
+  return run.start({ context, data, progress, stopsSpins }, () => {
     run.output.resume();
     return script(feeder);
   });

@@ -3,25 +3,32 @@
 import { stopwatch } from '#platform/gauges';
 import { Buffer } from '#stream';
 import { isBytes } from '../../sources/bytes';
+import type { Finding } from '../model/finding';
 import { isJoinable, sizeOf } from '../model/output';
 import type { Plan } from '../model/plan';
-import { wordsFor } from '../report/wording';
 import { streamOf } from '../running/describe-stages';
+import { aimOf } from '../running/gate';
+import { FLOOD_MS } from '../running/limits';
 import { ownCopy } from '../running/play';
 import type { Observer, StageRun } from '../running/stage-run';
 import { type Fill, fillOf } from '../running/stage-state';
 import type { Subject } from '../search/subject';
-import { aimOf } from '../running/gate';
-import { type Amount, Gauge, isWithinLargeMark } from './gauge';
+import { BufferWatch, isWithinLargeMark } from './buffers';
+import type { Amount } from './findings';
+
+/** What is repeated into a flood: bytes, or values. */
+export type Supply = Buffer | readonly unknown[];
 
 export interface FloodSize {
   /** It stops once the stage has taken, or shows that it holds, either of these. */
   enough: Amount;
+  /** What waits at the end is counted up to so many values. */
+  counted: number;
   largestChunk: number;
-  /** How many times longer than usual a blocked writer waits before it takes no for an answer. */
+  /** How many times longer than usual a blocked writer waits before it counts as refused. */
   patience: number;
-  /** Whether what it has seen so far will do, after so many milliseconds. */
-  willDo(ms: number, taken: Amount, isOverflowing: boolean): boolean;
+  /** Whether it has seen enough, after so many milliseconds. */
+  isLongEnough(ms: number, taken: Amount, isOverflowing: boolean): boolean;
 }
 
 export interface FloodResult {
@@ -36,9 +43,12 @@ export interface FloodResult {
   innerQueue?: Fill;
   /** Whether the flood reached its full size. */
   isFull: boolean;
-  /** What piled up, in words. */
-  pile?: string;
-  trouble?: string;
+  hasPile: boolean;
+  /** The buffer in which the pile was seen, if it was. */
+  buffer?: Fill;
+  /** Whether the stage ended before its input did. */
+  endedEarly: boolean;
+  trouble?: Finding;
 }
 
 /** The variant of a flood that goes straight into its stage. */
@@ -56,42 +66,41 @@ export function reaches(amount: Amount, bound: Amount): boolean {
   return amount.bytes >= bound.bytes || amount.values >= bound.values;
 }
 
-/** `data` is repeated. What waits at the end is counted up to `counted` values. */
 export async function flood(
   subject: Subject,
   plan: Plan,
-  data: Buffer | readonly unknown[],
+  data: Supply,
   size: FloodSize,
-  counted = PILE.values,
 ): Promise<FloodResult> {
   const { facts } = subject;
   const index = aimOf(plan);
   const run = await subject.session.newRun();
-  const quietMs = size.patience * (facts.slowness === 1 ? 20 : 80 + facts.probeMs / 2);
-  const gauge = new Gauge((side) => streamOf(run, index, side));
+  const quietMs = size.patience * refusalMs(subject);
+  const buffers = new BufferWatch((side) => streamOf(run, index, side));
   const [given, waiting] = [
     { bytes: 0, values: 0 },
     { bytes: 0, values: 0 },
   ];
   const isByteMode = facts.stages[index]?.outputMode === 'bytes';
   let state: 'reading' | 'paused' | 'counting' = plan.flood === 'deserted' ? 'reading' : 'paused';
-  let [isRefused, isExcused, isFull] = [false, false, false];
+  let [isRefused, isExcused, isFull, endedEarly] = [false, false, false, false];
   let taken = given;
-  let pile: string | undefined;
+  let buffer: Fill | undefined;
   let innerQueue: Fill | undefined;
 
   const give = (chunk: unknown): void => {
-    gauge.look();
+    buffers.look();
     if (isJoinable(chunk)) given.bytes += sizeOf(chunk);
     if (!isJoinable(chunk) || (index === 0 && subject.sample.values)) given.values++;
   };
   const observer: Observer = {
     ...subject.openingFor(plan),
+    stopsSpins: subject.session.hasNew([`flood ${plan.flood} ${index} ${plan.variant}`]),
     from: plan.variant === DIRECT ? index : 0,
     upTo: index + 1,
     link: (chunk, from) => (from === index - 1 && give(chunk), chunk),
     progress: () => `${waiting.bytes} ${waiting.values} ${innerQueueOf(run)?.length}`,
-    done: () => run.finish({ kind: 'conduct', problem: 'it ends before its input does' }),
+    done: () => ((endedEarly = true), run.finish()),
     data(chunk) {
       if (state === 'reading') {
         state = 'paused';
@@ -99,7 +108,7 @@ export async function flood(
       }
       if (isJoinable(chunk)) waiting.bytes += sizeOf(chunk);
       if (!isByteMode && !isBytes(chunk)) waiting.values++;
-      const bound = waiting.values > 0 ? { bytes: size.enough.bytes, values: counted } : PILE;
+      const bound = waiting.values > 0 ? { bytes: size.enough.bytes, values: size.counted } : PILE;
       if (state === 'counting' && reaches(waiting, bound)) run.finish();
     },
   };
@@ -108,29 +117,29 @@ export async function flood(
     if (state === 'reading') run.output.resume();
     const elapsed = stopwatch();
     for (const chunk of supplyOf(data, size.largestChunk)) {
-      taken = gauge.lessBacklog(given);
-      isFull = reaches(taken, size.enough) || gauge.holdsBeyondDoubt;
+      taken = buffers.lessBacklog(given);
+      isFull = reaches(taken, size.enough) || buffers.holdsBeyondDoubt;
       const written = {
         bytes: run.sizeWritten / UPSTREAM_LOSS,
         values: subject.sample.values ? run.chunksWritten / UPSTREAM_LOSS : 0,
       };
       if (run.isOver || isFull || reaches(written, size.enough)) break;
-      if (size.willDo(elapsed(), taken, gauge.isOverflowing)) break;
+      if (size.isLongEnough(elapsed(), taken, buffers.isOverflowing)) break;
       if (index === 0) give(chunk);
       run.write(ownCopy(chunk));
       if ((isRefused = await staysBlocked(run, index, quietMs))) break;
       await run.sleep(0);
     }
     if (run.isOver) return;
-    if (gauge.isOverflowing) pile = gauge.describe(run.nameOf(index));
-    isExcused = !pile && gauge.holdsWithinLargeMark;
-    if (!isRefused && !pile && !isExcused && innerQueueOf(run)) {
+    if (buffers.isOverflowing) buffer = buffers.output;
+    isExcused = !buffer && buffers.holdsWithinLargeMark;
+    if (!isRefused && !buffer && !isExcused && innerQueueOf(run)) {
       // It empties if what follows it takes everything.
       await run.quiet(quietMs);
       innerQueue = innerQueueOf(run);
       isExcused = innerQueue !== undefined;
     }
-    if (!isRefused && !pile && !isExcused) {
+    if (!isRefused && !buffer && !isExcused) {
       // What comes out now, before any end(), was output already and not input held back.
       state = 'counting';
       run.output.resume();
@@ -140,19 +149,24 @@ export async function flood(
   });
 
   // A little input that a decoder has yet to expand is no pile, however large it comes out.
-  if (reaches(waiting, PILE) && reaches(taken, PILE)) {
-    pile ??= `the output of ${run.nameOf(index)} piled up, or was sent to a reader that had paused`;
-  }
+  const hasPile = !!buffer || (reaches(waiting, PILE) && reaches(taken, PILE));
   return {
     taken,
     waiting,
     isBounded: isRefused || isExcused,
-    isOverflowing: gauge.isOverflowing,
+    isOverflowing: buffers.isOverflowing,
     innerQueue,
     isFull,
-    pile,
-    trouble: trouble && wordsFor(trouble).problem,
+    hasPile,
+    buffer,
+    endedEarly,
+    trouble,
   };
+}
+
+/** How long nothing must happen before the stages count as stopped. */
+function refusalMs({ facts }: Subject): number {
+  return facts.slowness === 1 ? FLOOD_MS.refused : FLOOD_MS.refusedIfSlow + facts.probeMs / 2;
 }
 
 /** Node's Web adapters, and so `CompressionStream`, queue thousands of chunks of any size. */
@@ -172,7 +186,7 @@ async function staysBlocked(run: StageRun, index: number, quietMs: number): Prom
 }
 
 /** Values in turn, or chunks that grow and that hold whole copies of a short input. */
-function* supplyOf(data: Buffer | readonly unknown[], largestChunk: number): Iterable<unknown> {
+function* supplyOf(data: Supply, largestChunk: number): Iterable<unknown> {
   if (!Buffer.isBuffer(data)) for (;;) yield* data;
   const copies = Math.ceil(largestChunk / data.length);
   const supply = copies > 1 ? Buffer.alloc(copies * data.length, data) : data;

@@ -1,9 +1,9 @@
 // Tells the output for a long input from the outputs for short ones.
 import { type Growth, isWord, MARKER, withTimes } from '../inputs/spans';
 import { commonLength, type Transcript } from '../model/transcript';
+import { remembered } from '../search/remembered';
 import type { Subject } from '../search/subject';
 import { BLOCK_TIMES, gainOf, timesFor, type Trial, tryEdits } from './growth';
-import { remembered } from '../search/remembered';
 
 /** A rule must hold this far, which is past the width at which formats wrap their lines. */
 const PROVEN = { bytes: 1000, times: 48, values: 120 };
@@ -67,10 +67,20 @@ function adding(text: string, longer: string, step: number): Rule {
   return { step, unit, text: (times) => text.slice(0, at) + added(times) + text.slice(at) };
 }
 
-/** Whether every record is there once, with more between them: in batches or pages, say. */
-export function isRegrouped(due: Transcript, actual: Transcript, unit = ''): boolean {
+/**
+ * Whether every record is there once, with more between them: in batches or pages, say. `record` is
+ * the input that was repeated, and a word of it that the stages take out must stay out.
+ */
+export function isRegrouped(
+  expected: Transcript,
+  actual: Transcript,
+  { unit = '' }: Forecast,
+  record: string,
+): boolean {
+  const takenOut = record.match(WORD)?.filter((word) => !expected.text.includes(word)) ?? [];
   // Three in a row, because a unit may begin in the middle of a word.
-  const words = new Set(unit.repeat(3).match(WORD)?.slice(1, -1));
+  const kept = unit.repeat(3).match(WORD)?.slice(1, -1) ?? [];
+  const words = new Set([...kept, ...takenOut]);
   const tally = ({ text }: Transcript): string => {
     const counts = new Map([...words].map((word) => [word, 0]));
     for (const [word] of text.matchAll(WORD)) {
@@ -79,6 +89,10 @@ export function isRegrouped(due: Transcript, actual: Transcript, unit = ''): boo
     return [...counts.values()].join();
   };
   const ungrouped = ({ text }: Transcript): string => text.replaceAll(']\n[', ',');
-  if (ungrouped(due) === ungrouped(actual)) return true;
-  return words.size > 0 && actual.text.length > due.text.length && tally(due) === tally(actual);
+  if (ungrouped(expected) === ungrouped(actual)) return true;
+  return (
+    kept.length > 0 &&
+    actual.text.length > expected.text.length &&
+    tally(expected) === tally(actual)
+  );
 }

@@ -1,4 +1,5 @@
 // Finds by trial how an input can be made longer: by a word, by a span, or by the caller's `grow`.
+import { spellOption } from '../../options/spelling';
 import { fixedSizes } from '../inputs/cuts';
 import { editedSample } from '../inputs/edits';
 import {
@@ -7,6 +8,7 @@ import {
   inserting,
   likelyRecords,
   MARKER,
+  nests,
   repeating,
   withTimes,
   wordPlaces,
@@ -17,12 +19,14 @@ import type { Plan } from '../model/plan';
 import { lengthOfSample } from '../model/sample';
 import { amountOf, transcribe, type Transcript } from '../model/transcript';
 import type { Outcome } from '../running/play';
+import type { Search } from '../search/check';
 import { newControlRun } from '../search/control';
-import type { Subject } from '../search/subject';
 import { remembered } from '../search/remembered';
+import type { Subject } from '../search/subject';
 
-export const NOTHING_GROWS =
-  'no part of the input could be repeated or made longer. Give grow, which makes an input of any size';
+export function nothingGrows(): string {
+  return `no part of the input could be repeated or made longer. Give ${spellOption('grow')}, which makes an input of any size`;
+}
 
 /** A multiple of the blocks of base64 and hex. */
 export const BLOCK_TIMES = 12;
@@ -46,9 +50,14 @@ export interface Gain {
   readonly text: number;
 }
 
-/** In a round trip with no input, one of the checker's own is enough to grow. */
+/** Whether it is a further input of the checker's own. Only the first of those is made longer. */
 export function isSpare({ sample: { name } }: Subject): boolean {
   return name !== undefined && name !== 'text';
+}
+
+export function noteUnmeasured({ facts }: Subject, search: Search): void {
+  if (facts.stages.some(({ shape }) => shape === 'command'))
+    search.note('a program among the stages runs in another process, which is not measured');
 }
 
 /** The edited input in chunks of one size. Values come one by one. */
@@ -63,8 +72,7 @@ export function trialOf({ facts }: Subject, { output, trouble }: Outcome): Trial
   try {
     return { ...transcribe(facts.comparison?.contentOf(output) ?? output.chunks), trouble };
   } catch (cause) {
-    const problem = 'normalize failed on the output';
-    return { text: '', trouble: trouble ?? { kind: 'difference', problem, cause } };
+    return { text: '', trouble: trouble ?? { kind: 'difference', code: 'normalize-error', cause } };
   }
 }
 
@@ -72,7 +80,10 @@ export function tryEdits(subject: Subject, edits: readonly Edit[]): Promise<Tria
   return remembered(subject, ['trial', edits], async () => {
     const plan = planOf(subject, edits);
     const run = await newControlRun(subject, plan);
-    return trialOf(subject, await subject.play(plan, { dueSize: undefined }, run));
+    return trialOf(
+      subject,
+      await subject.play(plan, { dueSize: undefined, stopsSpins: true }, run),
+    );
   });
 }
 
@@ -121,7 +132,8 @@ export function findSpan(subject: Subject): Promise<Growth | undefined> {
       : [() => likelyRecords(input), () => spansBetweenOutputs(subject)];
     let changing: Growth | undefined;
     for (const guess of guesses) {
-      for await (const [span, trial] of taken(subject, await guess(), TRIALS.spans, BLOCK_TIMES)) {
+      const spans = (await guess()).filter((span) => values ?? !nests(input, span));
+      for await (const [span, trial] of taken(subject, spans, TRIALS.spans, BLOCK_TIMES)) {
         if (amountOf(trial) >= amountOf(plain) + BLOCK_TIMES - 1) return span;
         if (trial.text !== plain.text) changing ??= span;
       }
@@ -136,6 +148,16 @@ export async function findBulk(subject: Subject): Promise<Growth[]> {
   const hasGrow = subject.settings.grow && !subject.sample.values;
   const grown: Growth[] = hasGrow ? [[{ kind: 'grow', count: 1 }]] : [];
   return span ? [...grown, span] : grown;
+}
+
+/** The whole input, if the stages take it many times over. It has every sort of record in it. */
+export async function findWhole(subject: Subject): Promise<Growth[]> {
+  const whole = repeating(0, subject.length);
+  const span = await findSpan(subject);
+  if (!span || subject.isLong || String(Object.values(span[0])) === String(Object.values(whole[0])))
+    return [];
+  const { trouble } = await tryEdits(subject, withTimes(whole, BLOCK_TIMES));
+  return trouble || (await gainOf(subject, whole)).output < 1 ? [] : [whole];
 }
 
 /** The guesses that the stages take without trouble. */
@@ -160,6 +182,6 @@ async function spansBetweenOutputs(subject: Subject): Promise<Growth[]> {
   const plan = { sizes: fixedSizes(1, subject.length) };
   const run = await newControlRun(subject, plan);
   const ends = new Set([0]);
-  await subject.play(plan, { onOutput: () => ends.add(run.sizeWritten) }, run);
+  await subject.play(plan, { stopsSpins: true, onOutput: () => ends.add(run.sizeWritten) }, run);
   return between([...ends]);
 }

@@ -1,16 +1,18 @@
+// Writes the input and leaves it open. Each whole record must come out all the same.
 import { Buffer } from '#stream';
-import { formatCount, formatNumber } from '../../options/show';
 import { type Growth, spanOf, withTimes } from '../inputs/spans';
 import type { Edit } from '../model/edit';
 import { type Finding, noVerdict, type Verdict } from '../model/finding';
 import { lengthOf, type Plan } from '../model/plan';
-import { isText, showBytes } from '../model/show-bytes';
+import { isText } from '../model/show-bytes';
 import { amountOf, commonLength, transcribe, type Transcript } from '../model/transcript';
-import type { Check, Subject } from '../search/subject';
-import { feed, inputWith } from './feed';
-import { findSpan, gainOf, isSpare, planOf, tryEdits } from './growth';
+import { GROWTH_MS } from '../running/limits';
+import { TOO_MANY_HANGS } from '../search/loop';
 import { remembered } from '../search/remembered';
+import type { Check, Subject } from '../search/subject';
 import { NEEDS_INPUT } from '../search/unfit';
+import { feed, inputWith } from './feed';
+import { findSpan, gainOf, isSpare, planOf } from './growth';
 
 const LF = 10;
 /** None of these opens a string, a comment or a group, which would rightly be waited out. */
@@ -18,17 +20,17 @@ const STRAYS = ['x', '\0', '}', ']', '>', ',', ' ', '\n', '\r'];
 const RECORDS_AFTER_STRAY = 300;
 /** Of joined output, less than this part of a record may be a separator or a block's remainder. */
 const WHOLE = 0.75;
-/** Code that has started no timer and no I/O of its own may still share another's. */
-const LEAST_WAIT_MS = 250;
 
-const NO_RECORD =
-  'no record was found in the input, since no span can be repeated. grow cannot show where one ends';
-const ADVICE = {
-  held: 'it looks ahead past the end of a record, or emits only when more input or the end comes',
-  cr: 'it waits to see whether LF follows CR. Emit at the CR, and skip an LF that comes next',
-  stray:
-    'the parser has lost its place, and buffers all that follows. Fail, or skip to the next record',
-};
+const NO_RECORDS = 'its output does not come record by record';
+
+/** What came out while the input was open. */
+interface Opening {
+  amount: number;
+  hasEnded: boolean;
+  trouble?: Finding;
+  /** Whether the wait was cut short because another run had hung. */
+  isInDoubt: boolean;
+}
 
 export const latency: Check<'latency'> = {
   name: 'latency',
@@ -39,7 +41,12 @@ export const latency: Check<'latency'> = {
   async plans(subject, search) {
     if (isSpare(subject)) return [];
     const span = await findSpan(subject);
-    if (!span) return NO_RECORD;
+    if (!span) {
+      search.note(
+        'no record was found in the input, so it only had to give some output before the end',
+      );
+      return [subject.plainPlan];
+    }
     const { input, values } = subject.sample;
     if (values) return [subject.plainPlan];
     if (!isText(input))
@@ -49,7 +56,7 @@ export const latency: Check<'latency'> = {
 
   async attempt(plan, subject) {
     const span = await findSpan(subject);
-    if (!span) return noVerdict(NO_RECORD);
+    if (!span) return tryWhole(plan, subject);
     return plan.variant === 'stray' ? tryStray(plan, subject, span) : tryOpen(plan, subject, span);
   },
 
@@ -100,7 +107,7 @@ function outputWith(
 }
 
 /** The output of whole records: what stays the same whether the input ends here or goes on. */
-async function dueOutput(
+async function outputOfRecords(
   subject: Subject,
   span: Growth,
   stop: readonly Edit[],
@@ -129,28 +136,40 @@ async function dueOutput(
 async function tryOpen(plan: Plan, subject: Subject, span: Growth): Promise<Verdict> {
   const { edits = [] } = plan;
   const newlines = edits.filter((edit) => edit.kind === 'newlines');
-  const due = await dueOutput(
-    subject,
-    span,
-    edits.filter(({ kind }) => kind !== 'newlines'),
-  );
+  const stop = edits.filter(({ kind }) => kind !== 'newlines');
+  const expected = await outputOfRecords(subject, span, stop);
   const record = (await recordSize(subject, span)) * WHOLE;
-  const slack = due.count === undefined ? Math.max(Math.ceil(record) - 1, 0) : 0;
-  const least = amountOf(due) - slack;
-  if (least <= 0 || record <= 0) return noVerdict('its output does not come record by record');
+  const slack = expected.count === undefined ? Math.max(Math.ceil(record) - 1, 0) : 0;
+  const least = amountOf(expected) - slack;
+  if (least <= 0 || record <= 0) return noVerdict(NO_RECORDS);
   if (newlines.length > 0) {
     const other = await outputWith(subject, [...withTimes(span, 3), ...newlines]);
-    if (other.isRefused || !other.text.startsWith(due.text))
+    if (other.isRefused || !other.text.startsWith(expected.text))
       return noVerdict('it does not take those line endings');
   }
 
-  const { amount, trouble } = await leaveOpen(plan, subject, least);
-  if (trouble) return noVerdict('', trouble);
+  const { amount, trouble, isInDoubt } = await leaveOpen(plan, subject, least);
+  if (trouble) return trouble.code === 'spin' ? trouble : noVerdict('', trouble);
   if (amount >= least) return undefined;
-  const all = formatCount(amountOf(due), due.count === undefined ? 'byte' : 'value');
-  const problem = `a whole record is held back: ${formatNumber(amount)} of ${all} came out before the end of the input`;
-  const advice = newlines.some(({ newline }) => newline === 'cr') ? ADVICE.cr : ADVICE.held;
-  return { kind: 'conduct', problem, advice, detail: describeHeld(due, amount) };
+  if (isInDoubt) return noVerdict(TOO_MANY_HANGS);
+
+  // What more input brings the record out tells the cause.
+  const endsInCr = newlines.some(({ newline }) => newline === 'cr');
+  const more: Edit[] = endsInCr
+    ? [...edits, { kind: 'insert', at: lengthOf(plan), hex: '0a' }]
+    : [...stop, ...withTimes(span, 2), ...newlines];
+  const freed = await leaveOpen(planOf(subject, more), subject, least, { isBrief: true });
+  const freedBy = freed.amount < least ? undefined : endsInCr ? 'line-feed' : 'record';
+  return { kind: 'conduct', code: 'record-withheld', amount, expected, freedBy };
+}
+
+/** With no record to go by, any output will do. */
+async function tryWhole(plan: Plan, subject: Subject): Promise<Verdict> {
+  if (!subject.facts.plain?.size) return noVerdict('it gives no output for this input');
+  const { amount, trouble, isInDoubt } = await leaveOpen(plan, subject, 1);
+  if (trouble) return noVerdict('', trouble);
+  if (amount > 0) return undefined;
+  return isInDoubt ? noVerdict(TOO_MANY_HANGS) : { kind: 'conduct', code: 'nothing-before-end' };
 }
 
 async function recordSize(subject: Subject, span: Growth): Promise<number> {
@@ -159,25 +178,19 @@ async function recordSize(subject: Subject, span: Growth): Promise<number> {
   return amountOf(two) - amountOf(one);
 }
 
-function describeHeld({ text, count }: Transcript, amount: number): string {
-  const held =
-    count === undefined
-      ? Buffer.from(text.slice(amount), 'latin1')
-      : Buffer.from(text.split('\n')[amount]);
-  return `held back    ${showBytes(held, isText(held))}`;
-}
-
 async function tryStray(plan: Plan, subject: Subject, span: Growth): Promise<Verdict> {
   const before = amountOf(await outputWith(subject, []));
   const least = before + 3 * (await recordSize(subject, span));
-  if (least <= before) return noVerdict('its output does not come record by record');
-  // First in a run that stops a spin. A hang or a throw is the business of `malformed`.
-  const { trouble: fault } = await tryEdits(subject, plan.edits ?? []);
-  if (fault && fault.kind !== 'error') return noVerdict('', fault);
-  const { amount, trouble, hasEnded } = await leaveOpen(plan, subject, least);
+  if (least <= before) return noVerdict(NO_RECORDS);
+  const { amount, trouble, hasEnded, isInDoubt } = await leaveOpen(plan, subject, least);
+  // A hang, a spin or a throw on damaged input is for `malformed` to report.
+  if (trouble && trouble.kind !== 'error') return noVerdict('', trouble);
   if (trouble || hasEnded || amount >= least) return undefined;
-  const problem = `after a stray byte, ${RECORDS_AFTER_STRAY} more records gave neither output nor an error`;
-  return { kind: 'conduct', problem, advice: ADVICE.stray };
+  if (isInDoubt) return noVerdict(TOO_MANY_HANGS);
+  const withoutStray = planOf(subject, withTimes(span, RECORDS_AFTER_STRAY));
+  const control = await leaveOpen(withoutStray, subject, least, { isBrief: true });
+  if (control.amount < least) return noVerdict(NO_RECORDS);
+  return { kind: 'conduct', code: 'silent-after-stray', records: RECORDS_AFTER_STRAY, least };
 }
 
 /** Writes the input, and waits until `least` has come out or the stages have come to rest. */
@@ -185,20 +198,26 @@ async function leaveOpen(
   plan: Plan,
   subject: Subject,
   least: number,
-): Promise<{ amount: number; hasEnded: boolean; trouble?: Finding }> {
-  const seen = { amount: 0, hasEnded: false };
-  const trouble = await feed(subject, lengthOf(plan), async (feeder) => {
+  { isBrief = false } = {},
+): Promise<Opening> {
+  const { session } = subject;
+  const seen: Opening = { amount: 0, hasEnded: false, isInDoubt: false };
+  const timeout = isBrief ? session.briefTimeout : undefined;
+  const options = { length: lengthOf(plan), stopsSpins: true, timeout };
+  seen.trouble = await feed(subject, options, async (feeder) => {
     const { run } = feeder;
     feeder.onOutput = () => {
       if ((seen.amount = feeder.amount) >= least) run.finish();
     };
     for (const chunk of subject.chunksOf(plan)) await feeder.write(chunk);
     await run.rest(0);
-    await run.quiet(
-      run.sandbox.waits?.size === 0 ? Math.min(LEAST_WAIT_MS, run.timeout) : run.timeout,
-    );
+    const hasWaited = run.sandbox.waits?.size !== 0;
+    await run.quiet(hasWaited ? run.timeout : Math.min(GROWTH_MS.output, run.timeout));
     seen.hasEnded = run.isOver || run.hasAnyOutputEnded;
+    seen.isInDoubt = hasWaited && run.timeout < session.patience.timeout;
+    // The whole timeout has now been waited out, which a call does only once.
+    if (hasWaited && !run.isOver && !seen.isInDoubt) session.patience.confirmHang();
     run.finish();
   });
-  return { ...seen, trouble };
+  return seen;
 }

@@ -1,31 +1,33 @@
+// Makes the input longer and longer, and holds the output against what shorter inputs lead to.
 import { cpuMs } from '#platform/gauges';
 import { now } from '#platform/timers';
 import { formatCount } from '../../options/show';
+import { spellOption } from '../../options/spelling';
 import { type Growth, isWord, spanOf, timesOf, withTimes } from '../inputs/spans';
 import { type Finding, isOwnError, noVerdict, passWithNote, type Verdict } from '../model/finding';
 import { hasOnlyCuts, lengthOf, type Plan } from '../model/plan';
 import { isText } from '../model/show-bytes';
 import { compareTranscripts } from '../model/transcript';
-import { describeError } from '../report/error-text';
-import { wordsFor } from '../report/wording';
+import { GROWTH_MS } from '../running/limits';
+import type { Outcome } from '../running/play';
 import type { Search } from '../search/check';
+import { remembered } from '../search/remembered';
 import type { Check, Subject } from '../search/subject';
+import { NEEDS_INPUT } from '../search/unfit';
 import { forecastOf, isRegrouped } from './forecast';
 import {
   bytesOf,
   findBulk,
+  findWhole,
   findWords,
   gainOf,
   isSpare,
-  NOTHING_GROWS,
+  nothingGrows,
   planOf,
   timesFor,
   type Trial,
   trialOf,
 } from './growth';
-import { playPatiently } from './patience';
-import { remembered } from '../search/remembered';
-import { NEEDS_INPUT } from '../search/unfit';
 
 /** Each length is written in one chunk, and in chunks of the size beside it. */
 const STEPS = [
@@ -34,21 +36,12 @@ const STEPS = [
   { bytes: 270_000, values: 12_000, chunk: 16_384 },
 ];
 /** More records than a stack has frames, and than a call takes arguments. For quick code only. */
-const CROWDS = { records: [20_000, 140_000], cpuMs: 500, bytes: 8 * 2 ** 20 };
+const MANY = { records: [20_000, 140_000], bytes: 8 * 2 ** 20 };
 /** So many words are lengthened, and the first of them to the last step. */
 const WORDS = { all: 4, longest: 2 };
 const CONTROL_CHUNK = 251;
-/** A run that is foreseen to take more is not made, since slow work would look like a hang. */
-const MAX_CPU_MS = 1500;
-
-const IN_ONE = 'one-chunk';
-const FORESEEN = 'forecast';
-const ADVICE = {
-  overflow: 'it calls itself for each record or byte, or passes them all as arguments to one call',
-  refused: 'a limit for one record is held against the whole chunk',
-  cuts: 'a buffer is mishandled once it is full, or once it has grown',
-  length: 'a buffer or a counter has a fixed size. If such a limit is meant, skip this check',
-};
+/** A quarter of the input may be this many times quicker: 16 for quadratic work, and 3 for load. */
+const QUARTER_RATIO = 48;
 
 interface LongRun extends Trial {
   readonly stoppedEarly: boolean;
@@ -67,22 +60,25 @@ export const longInput: Check<'long-input'> = {
     if (isSpare(subject)) return [];
     if (subject.length > STEPS[2].bytes) return 'the input is long already';
     const words = await findWords(subject, WORDS.all);
-    const growths = [...(await findBulk(subject)), ...words];
-    if (growths.length === 0) return NOTHING_GROWS;
+    const whole = await findWhole(subject);
+    const growths = [...(await findBulk(subject)), ...words, ...whole];
+    if (growths.length === 0) return nothingGrows();
     if (words.length === 0 && !subject.settings.grow && !subject.sample.values) {
-      search.note('no word reaches the output unchanged, so a long one needs grow');
+      search.note(
+        `no word reaches the output unchanged, so a long one needs ${spellOption('grow')}`,
+      );
     }
     for (const growth of growths) await forecastOf(subject, growth);
     return (async function* () {
       for (const growth of growths) {
-        const steps = words.indexOf(growth) < WORDS.longest ? STEPS : STEPS.slice(0, -1);
-        yield* plansOf(subject, growth, steps, search);
+        const isMain = words.indexOf(growth) < WORDS.longest && !whole.includes(growth);
+        yield* plansOf(subject, growth, isMain ? STEPS : STEPS.slice(0, -1), search);
       }
     })();
   },
 
   async attempt(plan, subject) {
-    if (!plan.edits?.length) return noVerdict(NOTHING_GROWS);
+    if (!plan.edits?.length) return noVerdict(nothingGrows());
     const run = await playLong(subject, plan);
     return run.trouble ? judgeTrouble(subject, plan, run.trouble) : judgeOutput(subject, plan, run);
   },
@@ -109,14 +105,17 @@ async function* plansOf(
 ): AsyncIterable<Plan> {
   const { sample, settings } = subject;
   const gain = await gainOf(subject, growth);
-  // Code that cannot bear cuts is the business of `chunking`.
+  // Code that cannot bear cuts is for `chunking` to report.
   const isCut =
     !sample.values && !settings.skip.includes('chunking') && !search.failed.some(hasOnlyCuts);
   const limits = limitsOf(subject);
   let [times, cpu, wall] = [0, 0, 0];
   let factor = 0;
   for (const step of steps) {
-    if (cpu * factor > MAX_CPU_MS || wall * factor > Math.max(settings.timeout, 1000) * 1.5) {
+    if (
+      cpu * factor > GROWTH_MS.longRun ||
+      wall * factor > Math.max(settings.timeout, 1000) * 1.5
+    ) {
       const length = formatCount(times * gain.input, sample.values ? 'value' : 'byte');
       return search.note(`its runs were slow, so it stopped at about ${length}`);
     }
@@ -128,11 +127,11 @@ async function* plansOf(
     [cpu, wall] = [((cpuMs() ?? now()) - startCpu) / sizes.length, (now() - start) / sizes.length];
     factor = lastCpu ? Math.min(Math.max(cpu / lastCpu, 4), 16) : 4;
   }
-  if (sample.values || isWord(growth) || factor > 8) return;
-  for (const records of CROWDS.records) {
+  if (sample.values || isWord(growth) || steps !== STEPS || factor > 8) return;
+  for (const records of MANY.records) {
     const more = timesFor(records * bytesOf(gain, growth), gain, growth);
-    const isCheap = (cpu * more) / times < CROWDS.cpuMs && more * gain.input < CROWDS.bytes;
-    const isRecord = gain.isValues || gain.output * more < CROWDS.bytes;
+    const isCheap = (cpu * more) / times < GROWTH_MS.manyRecords && more * gain.input < MANY.bytes;
+    const isRecord = gain.isValues || gain.output * more < MANY.bytes;
     if (more > times && isCheap && isRecord) yield planOf(subject, withTimes(growth, more));
   }
 }
@@ -159,14 +158,37 @@ async function playLong(subject: Subject, plan: Plan): Promise<LongRun> {
   return run;
 }
 
-function isOverflow({ cause }: Finding): boolean {
-  return /maximum call stack|too much recursion/i.test(cause ? describeError(cause) : '');
+/** Slow work on a long chunk shows no progress. If it seems stuck, a quarter of it says how long to wait. */
+async function playPatiently(subject: Subject, plan: Plan): Promise<Outcome> {
+  const { session } = subject;
+  const options = { dueSize: undefined, stopsSpins: true };
+  const outcome = await subject.play(plan, options);
+  if (outcome.trouble?.kind !== 'stuck' || outcome.output.isOverLimit || !plan.edits)
+    return outcome;
+
+  const quarter = withTimes(plan.edits, Math.ceil(timesOf(plan.edits) / 4));
+  const start = now();
+  const { trouble } = await subject.play(planOf(subject, quarter, plan.sizes[0]), options);
+  const timeout = Math.min(Math.ceil((now() - start) * QUARTER_RATIO), GROWTH_MS.slowChunk);
+  if (trouble || timeout <= ('ms' in outcome.trouble ? outcome.trouble.ms : 0)) return outcome;
+  return subject.play(
+    plan,
+    options,
+    await session.newRun(Math.max(timeout, session.patience.timeout + 1)),
+  );
+}
+
+export function isOverflow({ cause }: Finding): boolean {
+  return /maximum call stack|too much recursion/i.test(
+    String((Object(cause) as Partial<Error>).message),
+  );
 }
 
 async function judgeTrouble(subject: Subject, plan: Plan, trouble: Finding): Promise<Verdict> {
   const { edits: growth = [] } = plan;
-  if (isOverflow(trouble)) return { ...trouble, advice: ADVICE.overflow };
-  if (wordsFor(trouble).problem.includes("the checker's limit") || trouble.kind === 'difference') {
+  // It would be no cure to pass such an error on.
+  if (isOverflow(trouble)) return { ...trouble, hint: undefined };
+  if (trouble.code === 'output-limit' || trouble.code === 'normalize-error') {
     limitsOf(subject).add(keyOf(growth));
     return passWithNote(`on a long input,`, trouble);
   }
@@ -174,16 +196,9 @@ async function judgeTrouble(subject: Subject, plan: Plan, trouble: Finding): Pro
   if (await addsShortRecords(subject, growth)) {
     const isSmall = plan.sizes[0] <= CONTROL_CHUNK;
     const control = planOf(subject, growth, isSmall ? Infinity : CONTROL_CHUNK);
-    if (!(await playLong(subject, control)).trouble) {
-      const how = isSmall ? 'in one chunk' : `in chunks of ${CONTROL_CHUNK} bytes`;
-      const problem = `${wordsFor(trouble).problem}, though it takes the same short records ${how}`;
-      return {
-        kind: 'error',
-        cause: trouble.cause,
-        problem,
-        advice: isSmall ? ADVICE.cuts : ADVICE.refused,
-      };
-    }
+    const takenIn = isSmall ? undefined : CONTROL_CHUNK;
+    if (!(await playLong(subject, control)).trouble)
+      return { ...trouble, code: 'chunk-refused', takenIn };
   }
   limitsOf(subject).add(keyOf(growth));
   const what = isWord(growth)
@@ -195,37 +210,44 @@ async function judgeTrouble(subject: Subject, plan: Plan, trouble: Finding): Pro
 async function addsShortRecords(subject: Subject, growth: Growth): Promise<boolean> {
   if (isWord(growth) || subject.sample.values) return false;
   const { output, isValues } = await gainOf(subject, growth);
+  return isValues ? output >= 1 : recordOf(subject, growth).includes('\n');
+}
+
+/** The span of the input that is repeated. Empty for `grow`. */
+function recordOf({ sample }: Subject, growth: Growth): string {
   const { at = 0, length = 0 } = spanOf(growth) ?? {};
-  return isValues ? output >= 1 : subject.sample.input.subarray(at, at + length).includes('\n');
+  return sample.input.toString('latin1', at, at + length);
 }
 
 async function judgeOutput(subject: Subject, plan: Plan, run: LongRun): Promise<Verdict> {
   const { edits: growth = [] } = plan;
   const forecast = await forecastOf(subject, growth);
   const times = timesOf(growth);
-  const due = times >= forecast.proven ? forecast.output?.(times) : undefined;
-  if (due?.text === run.text) return undefined;
+  const expected = times >= forecast.proven ? forecast.output?.(times) : undefined;
+  if (expected?.text === run.text) return undefined;
 
   // A compressor may rightly choose its blocks by the chunks that it gets.
-  if (plan.sizes.length > 1 && !subject.sample.values && (due || run.hasText)) {
+  if (plan.sizes.length > 1 && !subject.sample.values && (expected || run.hasText)) {
     const whole = await playLong(subject, planOf(subject, growth));
-    const difference = whole.trouble ? undefined : compareTranscripts(whole, run, IN_ONE);
-    if (difference) return { ...difference, advice: ADVICE.cuts };
+    const difference = whole.trouble ? undefined : compareTranscripts(whole, run, 'one-chunk');
+    if (difference) return difference;
   }
   const count = forecast.count?.(times);
-  if (!due && (count === undefined || count === run.count)) return undefined;
-  if (run.stoppedEarly && (!due || due.text.startsWith(run.text))) {
+  if (!expected && (count === undefined || count === run.count)) return undefined;
+  if (run.stoppedEarly && (!expected || expected.text.startsWith(run.text))) {
     return passWithNote('it ends its output before a long input has ended');
   }
-  if (!due) {
-    const problem = `${formatCount(run.count ?? 0, 'value')} came out, where shorter inputs lead to ${count}`;
-    return { kind: 'difference', problem, advice: ADVICE.length };
-  }
-  if (!isWord(growth) && isRegrouped(due, run, forecast.unit)) {
+  if (!expected)
+    return {
+      kind: 'difference',
+      code: 'value-count',
+      expected: count ?? 0,
+      actual: run.count ?? 0,
+    };
+  if (!isWord(growth) && isRegrouped(expected, run, forecast, recordOf(subject, growth))) {
     return passWithNote(
       'the records of a long input come out in groups, so they were only counted',
     );
   }
-  const difference = compareTranscripts(due, run, FORESEEN);
-  return difference && { ...difference, advice: ADVICE.length };
+  return compareTranscripts(expected, run, 'forecast');
 }

@@ -1,24 +1,38 @@
+// Writes a long input to a reader that keeps up, and sees whether live memory grows with it.
 import { cpuMs, liveBytes } from '#platform/gauges';
 import { now } from '#platform/timers';
 import { Buffer } from '#stream';
 import { formatCount } from '../../options/show';
-import { type Growth, MARKER, spanOf, timesOf, withTimes, wordPlaces } from '../inputs/spans';
+import {
+  type Growth,
+  isDataWord,
+  MARKER,
+  spanOf,
+  timesOf,
+  withTimes,
+  wordPlaces,
+} from '../inputs/spans';
 import type { Edit } from '../model/edit';
 import { type Finding, noVerdict, passWithNote, type Verdict } from '../model/finding';
 import type { Plan } from '../model/plan';
+import type { Transcript } from '../model/transcript';
+import { GROWTH_MS } from '../running/limits';
 import type { Check, Subject } from '../search/subject';
-import { chunksOf, feed, type Input, inputWith } from './feed';
+import { IN_THIS_PROCESS } from '../search/unfit';
+import { chunksOf, feed, type Input, inputWith, waitsOnEachChunk } from './feed';
+import type { MemorySample } from './findings';
 import {
+  BLOCK_TIMES,
   bytesOf,
   findBulk,
   type Gain,
   gainOf,
   isSpare,
-  NOTHING_GROWS,
+  noteUnmeasured,
+  nothingGrows,
   timesFor,
   tryEdits,
 } from './growth';
-import { IN_THIS_PROCESS } from '../search/unfit';
 
 const MIB = 2 ** 20;
 /** The most input, in chunks of each size. Memory is measured each time that the input has doubled. */
@@ -31,25 +45,20 @@ const DOUBLINGS = 6;
 const LEAST_CHUNKS = 512;
 /** Live bytes that count as growth: for each byte of input, or for each record, but no fewer than `least`. */
 const LEAK = { byte: 0.25, record: 4, least: 0.05 };
-/** Compiled code and caches come to less. */
+/** Growth of fewer bytes may be compiled code or a cache. */
 const NOISE = 200_000;
-/** Growth that needs no more input to be believed: at once, and once the time is up. */
+/** So much growth ends a run: at any time, and once the run has become slow. */
 const ENOUGH = { atOnce: 32 * MIB, late: 8 * MIB };
-/** The slowness of code that waits for a timer on each chunk. */
-const TOO_SLOW = 16;
-const CPU_MS = 2500;
-const WALL_MS = 15_000;
+const WORDS_TRIED = 6;
 
-const ADVICE =
-  'records, chunks or listeners are kept after they are done with: in an array, a cache or a chain of promises';
-
-interface Reading {
-  /** Bytes or values written. */
-  readonly written: number;
-  readonly live: number;
+interface Trend {
+  readonly samples: MemorySample[];
+  /** Undefined for values. */
+  readonly chunkSize?: number;
+  /** Undefined if the run was too slow to tell. */
+  isGrowing?: boolean;
+  trouble?: Finding;
 }
-
-type Trend = { readings: Reading[]; isGrowing?: boolean; trouble?: Finding };
 
 export const memory: Check<'memory'> = {
   name: 'memory',
@@ -61,12 +70,12 @@ export const memory: Check<'memory'> = {
     if (isSpare(subject)) return [];
     if ((await liveBytes()) === undefined) return 'this runtime does not tell its live memory';
     const growth = await findRecords(subject);
-    if (!growth) return NOTHING_GROWS;
+    if (!growth) return nothingGrows();
     const edits = await withOwnWords(subject, growth);
     const gain = await gainOf(subject, edits);
+    noteUnmeasured(subject, search);
     const variants: (keyof typeof FEEDS)[] = [subject.sample.values ? 'values' : 'large'];
-    if (subject.facts.slowness >= TOO_SLOW)
-      search.note('its runs are slow, so it got no small chunks');
+    if (waitsOnEachChunk(subject)) search.note('its runs are slow, so it got no small chunks');
     else if (!subject.sample.values) variants.push('small');
     return variants.map((variant) => ({
       sizes: [],
@@ -76,39 +85,25 @@ export const memory: Check<'memory'> = {
   },
 
   async attempt(plan, subject): Promise<Verdict> {
-    if (!plan.edits?.length) return noVerdict(NOTHING_GROWS);
+    if (!plan.edits?.length) return noVerdict(nothingGrows());
     const first = await watch(plan, subject);
     // Other work in the process may have grown meanwhile, but hardly in step with two runs.
-    const { readings, isGrowing, trouble } = first.isGrowing ? await watch(plan, subject) : first;
-    if (trouble) return noVerdict('on a long input,', trouble);
+    let last = first.isGrowing ? await watch(plan, subject, { areAlike: true }) : first;
+    const isCache = first.isGrowing === true && !last.isGrowing && hasMarker(plan.edits);
+    if (isCache) last = await watch(plan, subject);
+
+    const { samples, chunkSize, isGrowing, trouble } = last;
+    if (trouble) return trouble.code === 'spin' ? trouble : noVerdict('on a long input,', trouble);
     if (isGrowing === undefined) return noVerdict('its runs are too slow to show a trend');
-    const show = (written: number): string =>
-      subject.sample.values ? formatCount(written, 'value') : roughly(written);
-    if (!isGrowing) {
-      const { written } = readings[readings.length - 1];
-      return first.isGrowing
-        ? passWithNote(`memory grew in one run of ${show(written)}, but not in a second`)
-        : undefined;
-    }
-    const steps = readings
-      .slice(-3)
-      .map(({ written, live }) => `${roughly(live - readings[0].live)} after ${show(written)}`);
-    const problem = 'live memory grows with the input, though the reader keeps up';
-    return {
-      kind: 'conduct',
-      problem,
-      detail: `it had grown by ${steps.join(', ')}`,
-      advice: ADVICE,
-    };
+    if (isGrowing) return { kind: 'conduct', code: 'memory-growth', samples, chunkSize, isCache };
+    return first.isGrowing
+      ? passWithNote('memory grew in one run, but not in a second')
+      : undefined;
   },
 
   describe: (plan) =>
     plan.variant === 'values' ? [] : [`in chunks of at most ${formatCount(chunkOf(plan), 'byte')}`],
 };
-
-function roughly(bytes: number): string {
-  return `${(Math.max(bytes, 0) / MIB).toFixed(1)} MiB`;
-}
 
 function chunkOf({ variant }: Plan): number {
   return variant === 'small' ? FEEDS.small.chunk : FEEDS.large.chunk;
@@ -133,28 +128,39 @@ function leakOf(gain: Gain, input: Input, growth: Growth): number {
   return packing * Math.max(Math.min(LEAK.byte, LEAK.record * records), LEAK.least);
 }
 
-/** Puts the marker into the span, so that each record can be made unlike the others. */
+/**
+ * Puts the marker into a word of the span, so that each record can be made unlike the others. The
+ * marked record must act as the caller's own does: give the same output, but for that word.
+ */
 async function withOwnWords(subject: Subject, growth: Growth): Promise<Growth> {
   const span = growth.length === 1 && !subject.sample.values ? spanOf(growth) : undefined;
   if (!span) return growth;
-  const { output } = await gainOf(subject, growth);
-  const places = wordPlaces(subject.sample.input.subarray(span.at, span.at + span.length));
-  for (const place of places.slice(0, 4)) {
-    const insert: Edit = {
-      kind: 'insert',
-      at: span.at + place,
-      hex: Buffer.from(MARKER).toString('hex'),
-    };
+  const record = subject.sample.input.subarray(span.at, span.at + span.length);
+  const own = await tryEdits(subject, withTimes(growth, BLOCK_TIMES));
+  const places = wordPlaces(record).filter((place) =>
+    isDataWord(record, place, own.text, BLOCK_TIMES),
+  );
+  for (const place of places.slice(0, WORDS_TRIED)) {
     const marked: Growth = [
-      insert,
-      { kind: 'repeat', at: span.at, length: span.length + MARKER.length, times: 2 },
+      { kind: 'insert', at: span.at + place, hex: Buffer.from(MARKER).toString('hex') },
+      { kind: 'repeat', at: span.at, length: span.length + MARKER.length, times: BLOCK_TIMES },
     ];
-    const { trouble, text } = await tryEdits(subject, marked);
+    const trial = await tryEdits(subject, marked);
+    const { trouble, text } = trial;
     // A word that is a value, and not the name of a field.
-    const isValue = !trouble && text.includes(MARKER) && !new RegExp(`${MARKER}[^"]*":`).test(text);
-    if (isValue && (await gainOf(subject, marked)).output >= output) return marked;
+    const isValue = text.includes(MARKER) && !new RegExp(`${MARKER}[^"]*":`).test(text);
+    if (!trouble && isValue && withoutMarker(trial) === withoutMarker(own)) return marked;
   }
   return growth;
+}
+
+/** Lengths, offsets and digests change with a word, so they are left out too. */
+function withoutMarker({ text }: Transcript): string {
+  return text.replace(new RegExp(MARKER, 'gi'), '').replace(/\b[\da-f]{8,}\b|\d+/g, '0');
+}
+
+function hasMarker([first]: readonly Edit[]): boolean {
+  return first.kind === 'insert';
 }
 
 /** Writes a count over each marker, since a cache of equal records would never grow. */
@@ -168,34 +174,35 @@ function numberWords(input: Input): void {
   }
 }
 
-async function watch(plan: Plan, subject: Subject): Promise<Trend> {
+async function watch(plan: Plan, subject: Subject, { areAlike = false } = {}): Promise<Trend> {
   const { edits = [] } = plan;
   const gain = await gainOf(subject, edits);
   const input = inputWith(subject, edits);
-  if (edits[0].kind === 'insert') numberWords(input);
+  if (hasMarker(edits) && !areAlike) numberWords(input);
   const size = Buffer.isBuffer(input)
     ? Math.min(chunkOf(plan), Math.ceil(input.length / LEAST_CHUNKS))
     : 1;
   // What is kept for each chunk shows in small ones, of which fewer bytes must do.
   const leak = Math.max(leakOf(gain, input, edits), plan.variant === 'small' ? 2 * LEAK.byte : 0);
-  const trend: Trend = { readings: [] };
+  const trend: Trend = { samples: [], chunkSize: Buffer.isBuffer(input) ? size : undefined };
+  const stopsSpins = subject.session.hasNew([`feed ${plan.variant}`]);
   const [startCpu, start] = [cpuMs() ?? 0, now()];
 
-  trend.trouble = await feed(subject, input.length, async (feeder) => {
+  trend.trouble = await feed(subject, { length: input.length, stopsSpins }, async (feeder) => {
     const { run } = feeder;
     let [written, mark] = [0, (input.length - 2 * size) / 2 ** DOUBLINGS];
     for (const chunk of chunksOf(input, size)) {
       await feeder.write(chunk);
       if (run.isOver) return;
-      if (now() - start > WALL_MS) {
+      if (now() - start > GROWTH_MS.memoryWall) {
         if (trend.isGrowing && grownBy(trend) < ENOUGH.late) trend.isGrowing = undefined;
         break;
       }
       if ((written += size) < mark) continue;
       mark *= 2;
-      await run.rest(10);
-      trend.readings.push({ written, live: (await liveBytes()) ?? 0 });
-      const isLate = (cpuMs() ?? 0) - startCpu > CPU_MS;
+      await run.rest(GROWTH_MS.beforeReading);
+      trend.samples.push({ written, live: (await liveBytes()) ?? 0 });
+      const isLate = (cpuMs() ?? 0) - startCpu > GROWTH_MS.memoryCpu;
       if (isSettled(trend, leak, isLate)) break;
     }
     run.finish();
@@ -205,19 +212,19 @@ async function watch(plan: Plan, subject: Subject): Promise<Trend> {
 
 /** Growth must last to the end, since a window or a cache of a fixed size also grows at first. */
 function isSettled(trend: Trend, leak: number, isLate: boolean): boolean {
-  const { readings } = trend;
-  if (readings.length < 3) return false;
-  const [first, middle, last] = readings.slice(-3);
-  const grows = (from: Reading, to: Reading): boolean =>
+  const { samples } = trend;
+  if (samples.length < 3) return false;
+  const [first, middle, last] = samples.slice(-3);
+  const grows = (from: MemorySample, to: MemorySample): boolean =>
     to.live - from.live >= leak * (to.written - from.written);
-  const isTelling =
+  const isAboveNoise =
     leak * (last.written - middle.written) > NOISE || last.live - middle.live > 4 * NOISE;
-  if (!isTelling) return false;
+  if (!isAboveNoise) return false;
   trend.isGrowing = grows(first, middle) && grows(middle, last);
   if (!grows(middle, last) && !grows(first, last)) return true;
   return grownBy(trend) > (isLate ? ENOUGH.late : ENOUGH.atOnce);
 }
 
-function grownBy({ readings }: Trend): number {
-  return readings[readings.length - 1].live - readings[0].live;
+function grownBy({ samples }: Trend): number {
+  return samples[samples.length - 1].live - samples[0].live;
 }

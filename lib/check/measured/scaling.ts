@@ -1,44 +1,39 @@
+// Doubles an input again and again, and sees whether the CPU time grows much faster.
 import { cpuMs } from '#platform/gauges';
 import { now } from '#platform/timers';
 import { formatCount, formatNumber } from '../../options/show';
 import { type Growth, isWord, timesOf, withTimes } from '../inputs/spans';
-import { type Finding, noVerdict } from '../model/finding';
+import { type Finding, noVerdict, type Verdict } from '../model/finding';
 import type { Plan } from '../model/plan';
+import { GROWTH_MS } from '../running/limits';
 import type { Search } from '../search/check';
-import type { Check, Subject } from '../search/subject';
-import { chunksOf, feed, inputWith } from './feed';
-import { findBulk, findWords, gainOf, isSpare, NOTHING_GROWS, timesFor } from './growth';
 import { remembered } from '../search/remembered';
+import type { Check, Subject } from '../search/subject';
 import { IN_THIS_PROCESS } from '../search/unfit';
+import { chunksOf, feed, inputWith } from './feed';
+import type { Timing } from './findings';
+import {
+  findBulk,
+  findWords,
+  gainOf,
+  isSpare,
+  noteUnmeasured,
+  nothingGrows,
+  timesFor,
+} from './growth';
 
 const WORDS = 3;
 const CHUNK = 1021;
 const SIZES = { bytes: { least: 4096, most: 2 ** 22 }, values: { least: 256, most: 2 ** 17 } };
 /** Four times the input takes linear code 4 times as long, and quadratic code 16 times. */
 const RATIO = { linear: 5.5, blamed: 10, doubling: 2.5 };
-/** The CPU time of a run: too short to judge, enough to pass, and the most that is spent. */
-const MS = { noise: 150, enough: 200, most: 1200 };
-/** The same by the clock: enough to pass for code that waits, and the most. */
-const WALL_MS = { waiting: 1000, most: 10_000 };
+/** Past every usual buffer, so that a run of this length is of a new sort. */
+const LONG = { bytes: 2 ** 17, values: 2 ** 12 };
 const CONFIRMATIONS = 2;
 /** Node's Web streams take each chunk off the front of an array, which is slow for a longer one. */
 const WEB_QUEUE = 12_000;
 
-const CAUSES = {
-  word: [
-    "a word's length",
-    'all that is buffered is copied or searched again for each chunk or character',
-  ],
-  many: ['the number of records', 'each record or chunk costs more for all those before it'],
-  whole: [
-    'the size of one chunk',
-    'the rest of the chunk is copied, searched or shifted for each record',
-  ],
-};
-
-interface Cost {
-  readonly length: number;
-  readonly ms: number;
+interface Cost extends Timing {
   readonly wallMs: number;
   readonly trouble?: Finding;
 }
@@ -54,7 +49,8 @@ export const scaling: Check<'scaling'> = {
     if (cpuMs() === undefined) return 'this runtime does not tell its CPU time';
     const words = await findWords(subject, WORDS);
     const bulk = await findBulk(subject);
-    if (words.length + bulk.length === 0) return NOTHING_GROWS;
+    if (words.length + bulk.length === 0) return nothingGrows();
+    noteUnmeasured(subject, search);
     return (async function* () {
       for (const growth of [...words, ...bulk]) {
         yield* doublings(subject, growth, 'many', search);
@@ -63,18 +59,18 @@ export const scaling: Check<'scaling'> = {
     })();
   },
 
-  async attempt(plan, subject) {
-    if (!plan.edits?.length) return noVerdict(NOTHING_GROWS);
+  async attempt(plan, subject): Promise<Verdict> {
+    if (!plan.edits?.length) return noVerdict(nothingGrows());
     let costs = await costsUpTo(subject, plan);
     const trouble = costs.find((cost) => cost.trouble)?.trouble;
-    if (trouble) return noVerdict('on a long input,', trouble);
+    if (trouble) return trouble.code === 'spin' ? trouble : noVerdict('on a long input,', trouble);
     // Noise only adds time, so the least of several runs is the truest.
     for (let round = 0; round < CONFIRMATIONS && isSteep(costs); round++) {
       const again = await costsUpTo(subject, plan, measure);
       if (!isSteep(again)) return undefined;
       costs = costs.map((cost, index) => (again[index].ms < cost.ms ? again[index] : cost));
     }
-    return isSteep(costs) ? describeGrowth(plan, costs, subject) : undefined;
+    return isSteep(costs) ? growthFinding(plan, costs, subject) : undefined;
   },
 
   describe: ({ variant }) => [variant === 'whole' ? 'in one chunk' : 'in small chunks'],
@@ -104,13 +100,14 @@ async function* doublings(
     yield plan;
     const [quarter, half, cost] = await costsUpTo(subject, plan);
     if (cost.trouble) return search.note(`on a long input,`, cost.trouble);
-    // A dear linear part hides a quadratic one in a short input.
-    const isLong = cost.length >= most / 8 || cost.ms > MS.most;
+    // An expensive linear part hides a quadratic one in a short input.
+    const isLong = cost.length >= most / 8 || cost.ms > GROWTH_MS.cpuMost;
     const isEnough =
-      (isLong && cost.ms > MS.enough) || (subject.facts.waits && cost.wallMs > WALL_MS.waiting);
+      (isLong && cost.ms > GROWTH_MS.cpuEnough) ||
+      (subject.facts.waits && cost.wallMs > GROWTH_MS.wallEnough);
     const isRising = cost.ms > RATIO.doubling * half.ms;
     if (isEnough && !isRising && cost.ms < RATIO.linear * quarter.ms) return;
-    if (cost.ms > (isRising ? 2 : 1) * MS.most || cost.wallMs > WALL_MS.most) {
+    if (cost.ms > (isRising ? 2 : 1) * GROWTH_MS.cpuMost || cost.wallMs > GROWTH_MS.wallMost) {
       const length = formatCount(cost.length, subject.sample.values ? 'value' : 'byte');
       return search.note(`its runs were slow, so it stopped at ${length} with no clear trend`);
     }
@@ -129,10 +126,10 @@ function partOf(plan: Plan, part: number): Plan {
   return { ...plan, edits: withTimes(edits, Math.ceil(timesOf(edits) / part)) };
 }
 
-/** Both doublings must be dear: one step up may be a cache that has become too small. */
+/** Both doublings must be steep, since one step up may be a cache that has become too small. */
 function isSteep([quarter, half, all]: readonly Cost[]): boolean {
   return (
-    all.ms > MS.noise &&
+    all.ms > GROWTH_MS.cpuNoise &&
     all.ms > RATIO.blamed * quarter.ms &&
     all.ms > RATIO.doubling * half.ms &&
     half.ms > RATIO.doubling * quarter.ms
@@ -144,29 +141,43 @@ function knownCost(subject: Subject, plan: Plan): Promise<Cost> {
 }
 
 async function measure(subject: Subject, { edits = [], variant }: Plan): Promise<Cost> {
+  const { session } = subject;
   const input = inputWith(subject, edits);
+  const { length } = input;
+  const write = (stopsSpins: boolean, timeout?: number): Promise<Finding | undefined> =>
+    feed(subject, { length, stopsSpins, timeout }, async (feeder) => {
+      for (const chunk of chunksOf(input, variant === 'whole' ? length : CHUNK)) {
+        if (feeder.run.isOver) return;
+        await feeder.write(chunk);
+      }
+      feeder.run.end();
+    });
+
+  // The guard against spins takes CPU time, so the guarded run is an extra one. It gets time enough
+  // for work that grows with the cube.
+  const last = remembered(subject, ['last'], () => ({ wallMs: 0 }));
+  const isLong = length > LONG[subject.sample.values ? 'values' : 'bytes'];
+  const isNew = session.hasNew([JSON.stringify([variant, withTimes(edits, 1), isLong])]);
+  const timeout = Math.max(session.timeout, Math.ceil(16 * last.wallMs));
+  const spin = isNew ? await write(true, timeout) : undefined;
+
   const [startCpu, start] = [cpuMs() ?? 0, now()];
-  const trouble = await feed(subject, input.length, async (feeder) => {
-    for (const chunk of chunksOf(input, variant === 'whole' ? input.length : CHUNK)) {
-      if (feeder.run.isOver) return;
-      await feeder.write(chunk);
-    }
-    feeder.run.end();
-  });
-  return { length: input.length, ms: (cpuMs() ?? 0) - startCpu, wallMs: now() - start, trouble };
+  const trouble = spin ?? (await write(false));
+  last.wallMs = now() - start;
+  return { length, ms: (cpuMs() ?? 0) - startCpu, wallMs: last.wallMs, trouble };
 }
 
-function describeGrowth(
-  { edits = [], variant }: Plan,
-  costs: readonly Cost[],
+/** One more run, in the other chunking, tells the cause. */
+async function growthFinding(
+  plan: Plan,
+  timings: readonly Cost[],
   subject: Subject,
-): Finding {
-  const [what, advice] = CAUSES[isWord(edits) ? 'word' : variant === 'whole' ? 'whole' : 'many'];
-  const ratio = Math.round(costs[2].ms / Math.max(costs[0].ms, 1));
-  const unit = subject.sample.values ? 'value' : 'byte';
-  const times = costs.map(
-    ({ length, ms }) => `${formatNumber(Math.round(ms))} ms for ${formatCount(length, unit)}`,
-  );
-  const problem = `CPU time grows faster than ${what}: 4 times the input takes ${ratio} times as long`;
-  return { kind: 'conduct', problem, detail: times.join(', '), advice };
+): Promise<Finding> {
+  const isWhole = plan.variant === 'whole';
+  const areValues = !!subject.sample.values;
+  const other = { ...plan, variant: isWhole ? 'many' : 'whole' };
+  const cost = areValues ? undefined : await knownCost(subject, other);
+  const dependsOnChunks = !!cost && !cost.trouble && cost.ms < timings[2].ms / 3;
+  const dimension = isWord(plan.edits ?? []) ? 'word' : isWhole ? 'chunk' : 'records';
+  return { kind: 'conduct', code: 'time-growth', dimension, timings, areValues, dependsOnChunks };
 }

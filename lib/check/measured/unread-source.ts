@@ -2,18 +2,15 @@
 import { noVerdict, passWithNote, type Verdict } from '../model/finding';
 import { type Output, sizeOf } from '../model/output';
 import { streamOf } from '../running/describe-stages';
+import { FLOOD_MS } from '../running/limits';
 import type { Observer } from '../running/stage-run';
 import { type Fill, fillOf } from '../running/stage-state';
 import type { Subject } from '../search/subject';
-import { describePile, GROWTHS } from './gauge';
+import { GROWTHS } from './buffers';
 
 /** Less than either may be one page or one read, which a source cannot give in parts. */
 const MUCH = { chunks: 100, bytes: 256 * 1024 };
 const NEARLY_ALL = 0.9;
-const QUIET_MS = 80;
-
-const ADVICE =
-  'it goes on when it is told to wait. Stop when push() or write() gives false, or enqueue only in pull()';
 
 export async function leaveUnread(subject: Subject): Promise<Verdict> {
   const { chunks, size } = subject.facts.plain as Output;
@@ -30,6 +27,7 @@ export async function leaveUnread(subject: Subject): Promise<Verdict> {
   const fills = (): (Fill | undefined)[] =>
     (['readable', 'writable'] as const).map((side) => fillOf(streamOf(run, 0, 'readable'), side));
   const observer: Observer = {
+    stopsSpins: true,
     progress: () => `${sent.chunks} ${JSON.stringify(fills())}`,
     data(chunk) {
       run.output.pause();
@@ -39,7 +37,7 @@ export async function leaveUnread(subject: Subject): Promise<Verdict> {
   };
   const trouble = await run.start(observer, async () => {
     run.output.resume();
-    await run.rest(QUIET_MS + subject.facts.probeMs / 4);
+    await run.rest(FLOOD_MS.refusedIfSlow + subject.facts.probeMs / 4);
     const held = (fill: Fill): number =>
       fills().reduce(
         (sum, one) => sum + (one?.length ?? 0),
@@ -51,11 +49,8 @@ export async function leaveUnread(subject: Subject): Promise<Verdict> {
     });
     run.finish();
   });
-  if (!pile && !isAllSent) return trouble && noVerdict('', trouble);
-  const how = pile ? describePile(pile, 'the stream') : 'it was sent to a reader that had paused';
-  return {
-    kind: 'conduct',
-    problem: `it gave all it had without being asked: ${how}`,
-    advice: ADVICE,
-  };
+  if (pile || isAllSent) return { kind: 'conduct', code: 'source-pile-up', buffer: pile };
+  if (trouble) return trouble.code === 'spin' ? trouble : noVerdict('', trouble);
+  if (fills().some(Boolean)) return undefined;
+  return passWithNote('the source shows no buffer, so what it reads ahead could not be seen');
 }

@@ -12,7 +12,6 @@ import { isText, showBytes } from '../model/show-bytes';
 import { snapshot } from '../model/snapshot';
 import type { Attempt, Failing } from '../search/check';
 import type { Subject } from '../search/subject';
-import { likelyCause } from './cause';
 import type { CheckFailure } from './error';
 import { layOut, type Row } from './layout';
 import type { CheckName } from './names';
@@ -41,6 +40,7 @@ export function toFailure(
   failing: Failing<Subject>,
   replay: string,
   alsoFails: readonly string[],
+  likelyCause?: string,
 ): CheckFailure {
   const { check, subject, plan, finding } = failing;
   const { values } = subject.sample;
@@ -61,7 +61,7 @@ export function toFailure(
     ['cuts at', bytes && listed(cutsFrom(bytes.map(({ length }) => length)), formatNumber, 'cut')],
   ];
   const words = wordsFor(finding);
-  const advice = words.advice ?? likelyCause(failing, bytes);
+  const advice = words.advice ?? likelyCause;
   const snippet = snippetOf(failing);
   return {
     check: check.name as CheckName,

@@ -15,6 +15,7 @@ import { describeChange, describeMismatch, describeSides, describeTranscripts } 
 import { describeError, restOfError } from './error-text';
 import { describeHint } from './hints';
 import { RESOURCE_WORDING } from './resource-wording';
+import { MEASURED_WORDING } from './measured-wording';
 
 export interface Words {
   /** One sentence, with no full stop. */
@@ -68,6 +69,7 @@ export function hangsAfter(ms: number): string {
 
 const WORDING: Partial<Wording> = {
   ...RESOURCE_WORDING,
+  ...MEASURED_WORDING,
   difference: ({ against, sides }) => ({ problem: differsFrom(against), ...describeSides(sides) }),
   'value-difference': ({ against, transcripts }) => ({
     problem: differsFrom(against),

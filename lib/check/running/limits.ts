@@ -120,3 +120,39 @@ export const STORE_MS = {
 
 /** A body that gets no further for this long may be waiting for a later one to be read. */
 export const BODY_STUCK_MS = { neverWaits: 60, waits: 1000 };
+
+/** For `backpressure`. Only what is counted can blame a stream, so these bound the search alone. */
+export const FLOOD_MS = {
+  /** A writer that stays blocked for this long has been refused: by synchronous code, and by any other. */
+  refused: 20,
+  refusedIfSlow: 80,
+  /** The first flood stops after this long once it is past every usual buffer, and else after `most`. */
+  first: 700,
+  most: 3500,
+  /** A confirming flood that is slower than this gives no verdict. */
+  confirming: 15_000,
+};
+
+/** For `long-input`, `latency`, `memory` and `scaling`. */
+export const GROWTH_MS = {
+  /** A longer input is not tried if it would take more CPU time, since slow work looks like a hang. */
+  longRun: 1500,
+  /** The same for the inputs of very many records. */
+  manyRecords: 500,
+  /** The most that slow work on one long chunk is waited for. */
+  slowChunk: 60_000,
+  /** Output is waited for this long from code that has started no timer or I/O: it may share another's. */
+  output: 250,
+  /** Lets buffers empty before memory is read. */
+  beforeReading: 10,
+  /** After this much CPU time less growth of memory is believed, and after `memoryWall` the run ends. */
+  memoryCpu: 2500,
+  memoryWall: 15_000,
+  /** The CPU time of a run of `scaling`: too short to judge, long enough to pass, and the most. */
+  cpuNoise: 150,
+  cpuEnough: 200,
+  cpuMost: 1200,
+  /** The same by the clock: long enough to pass for code that waits, and the most. */
+  wallEnough: 1000,
+  wallMost: 10_000,
+};

@@ -1,18 +1,22 @@
-// What a cut lies inside. Code that bears no cut at all fails at the first that is tried, which
-// may be inside anything, so the place alone is no evidence: the output must bear it out, or a
-// cut just before it must have passed.
+// What a cut lies inside. Code that bears no cut at all fails at the first that is tried, which may be
+// inside anything. So a rule only suspects a token, and runs with the cut at its edges must bear it out.
 import { Buffer } from '#stream';
 import { isContinuation } from '../../../mismatch/utf8';
-import { cutsFrom } from '../../inputs/cuts';
+import { cutsFrom, sizesFrom, tidy } from '../../inputs/cuts';
+import type { Edit } from '../../model/edit';
+import { isFinding } from '../../model/finding';
 import { lengthOf } from '../../model/plan';
 import { isText, showBytes } from '../../model/show-bytes';
 import {
   agreeAfter,
   countIn,
   type Evidence,
+  firstCause,
   hasExtra,
+  isPass,
   REPLACEMENT,
   type Rule,
+  symptomsOf,
   textOf,
   withCure,
 } from './evidence';
@@ -23,13 +27,12 @@ interface Cut extends Evidence {
   readonly at: number;
 }
 
-type CutRule = (cut: Cut) => string | false | undefined;
+type CutRule = Rule<Cut>;
+type Symptom = (symptoms: Pick<Evidence, 'sides' | 'error'>) => boolean;
 
 const MAX_CUTS = 4;
 const MAX_INPUT = 4 * 2 ** 20;
 const LONGEST_TOKEN = 80;
-/** What `chunking` may spend on single cuts, which it tries in order if that pays for all. */
-const SINGLE_CUT_UNITS = 3000;
 
 const ESCAPE =
   /\\u\{[\da-f]+\}|(?:\\u[\da-f]{4})+|\\x[\da-f]{2}|\\[^]|&#?\w+;|[%=][\da-f]{2}|=\r?\n|\p{Cc}\[[\d;?]*[a-z]/giu;
@@ -40,15 +43,18 @@ const HOLD_BACK = 'Hold back its start until the next chunk completes it';
 const STRING_DECODER = 'decode with one StringDecoder for all chunks';
 const TEXT_DECODER = 'decode with one TextDecoder for all chunks, and give it { stream: true }';
 
-const inCharacter: CutRule = (cut) => {
-  const { text, at, sides, error } = cut;
+const inCharacter: CutRule = async (cut) => {
+  const { text, at } = cut;
   if (!isContinuation(text.charCodeAt(at))) return false;
   let start = at;
   while (start > 0 && at - start < 3 && isContinuation(text.charCodeAt(start))) start--;
   const [character] = bytesOf(text.slice(start, start + 4)).toString();
-  if (character === '\ufffd' || start + Buffer.byteLength(character) <= at) return false;
-  const isShown = hasExtra(sides, REPLACEMENT) || NOT_UTF8.test(error);
-  if (!isShown && !(isText(bytesOf(text)) && passedAt(cut, start))) return false;
+  const end = start + Buffer.byteLength(character);
+  if (character === '\ufffd' || end <= at) return false;
+  const isDamaged: Symptom = ({ sides, error }) =>
+    hasExtra(sides, REPLACEMENT) || NOT_UTF8.test(error);
+  if (!isDamaged(cut) && !isText(bytesOf(text))) return false;
+  if (!(await isCuredAt(cut, [start, end], isDamaged))) return false;
   return withCure(cut, 'the cut lies inside a character, and each chunk is decoded by itself', {
     node: STRING_DECODER,
     sink: STRING_DECODER,
@@ -60,18 +66,18 @@ const inCharacter: CutRule = (cut) => {
   });
 };
 
-const inCrlf: CutRule = (cut) => {
-  const { text, at, sides } = cut;
-  if (!text.startsWith('\r\n', at - 1)) return false;
-  const bare = (side: unknown): string => textOf(side).replace(/[\r\n]/g, '');
-  const isInLineEnds =
-    !!sides && bare(sides.expected) !== '' && bare(sides.expected) === bare(sides.actual);
-  const isShown =
-    isInLineEnds &&
-    (sides.expected.length !== sides.actual.length ||
-      agreeAfter(sides, (part) => part.replace(/[\r\n]/g, '')));
+const differsInLineEnds: Symptom = ({ sides }) => {
+  const bare = (text: string): string => text.replace(/[\r\n]/g, '');
+  const expected = bare(textOf(sides?.expected));
+  if (!sides || expected === '' || expected !== bare(textOf(sides.actual))) return false;
+  return sides.expected.length !== sides.actual.length || agreeAfter(sides, bare);
+};
+
+const inCrlf: CutRule = async (cut) => {
+  const { text, at } = cut;
   return (
-    (isShown || passedAt(cut, at - 1)) &&
+    text.startsWith('\r\n', at - 1) &&
+    (await isCuredAt(cut, [at - 1, at + 1], differsInLineEnds)) &&
     'the cut lies inside a CRLF, and its CR and LF are not taken as one line ending. Remember a CR that ends a chunk until the next one comes'
   );
 };
@@ -82,27 +88,32 @@ const GROUPS = [
   { encoding: 'base64', text: 4, bytes: 3, alphabet: /^[\w+/-]+={0,2}$/ },
 ] as const;
 
-const inGroup: CutRule = ({ text, at, subject, sides }) => {
+const inGroup: CutRule = async (cut) => {
+  const { text, at, subject, sides } = cut;
   const digitsOf = (all: string): string => all.replace(/[\r\n]/g, '');
   const expected = textOf(subject.facts.plain?.chunks);
   const isPaddedMidway = /=\s*[\w+/-]/.test(textOf(sides?.actual));
-  const advise = (group: string): string =>
+  const advise = async (group: string, width: number, past: number): Promise<string | false> =>
+    (await isCuredAt(cut, [at - past, at - past + width], () => true)) &&
     `the cut lies inside ${group}, and each chunk is converted by itself. Carry the incomplete group over to the next chunk`;
   for (const { encoding, alphabet, ...width } of GROUPS) {
     const standsFor = (digits: string, bytes: string): boolean =>
       alphabet.test(digits) && Buffer.from(digits, encoding).toString('latin1') === bytes;
     const meanings = [expected, textOf(subject.sample.input)];
     const isDecoded = meanings.some((bytes) => standsFor(digitsOf(text), bytes));
-    if (isDecoded && digitsOf(text.slice(0, at)).length % width.text !== 0)
-      return advise(`a group of ${width.text} ${encoding} digits`);
-    if (at % width.bytes !== 0 && standsFor(digitsOf(expected), text) && isPaddedMidway)
-      return advise(`a group of ${width.bytes} bytes, which ${encoding} encodes together`);
+    const past = digitsOf(text.slice(0, at)).length % width.text;
+    if (isDecoded && past > 0)
+      return advise(`a group of ${width.text} ${encoding} digits`, width.text, past);
+    if (at % width.bytes !== 0 && standsFor(digitsOf(expected), text) && isPaddedMidway) {
+      const group = `a group of ${width.bytes} bytes, which ${encoding} encodes together`;
+      return advise(group, width.bytes, at % width.bytes);
+    }
   }
   const isUtf16 = at % 2 === 1 && textOf(bytesOf(text).toString('utf16le')) === expected;
-  return isUtf16 && advise('a UTF-16 unit of 2 bytes');
+  return isUtf16 && advise('a UTF-16 unit of 2 bytes', 2, 1);
 };
 
-const inEscape: CutRule = (cut) => {
+const inEscape: CutRule = async (cut) => {
   const found = tokenAt(cut, ESCAPE);
   if (!found) return false;
   const { token, start } = found;
@@ -110,13 +121,14 @@ const inEscape: CutRule = (cut) => {
   const expected = textOf(cut.subject.facts.plain?.chunks);
   if (countIn(expected, token) >= countIn(cut.text, token)) return false;
   return (
-    (hasExtra(cut.sides, token) || passedAt(cut, start)) &&
+    (await isCuredAt(cut, [start, start + token.length], ({ sides }) => hasExtra(sides, token))) &&
     `the cut lies inside the escape ${shown(token)}. ${HOLD_BACK}`
   );
 };
 
 /** Text that the plain run takes out or replaces, and that comes through once it is cut. */
-const inLeakedText: CutRule = ({ text, at, sides }) => {
+const inLeakedText: CutRule = async (cut) => {
+  const { text, at, sides } = cut;
   if (!sides || !isText(bytesOf(text))) return false;
   const [expected, actual] = [textOf(sides.expected), textOf(sides.actual)];
   let [head, tail] = [0, 0];
@@ -127,23 +139,52 @@ const inLeakedText: CutRule = ({ text, at, sides }) => {
   if (token.length < 2 || token.length > LONGEST_TOKEN) return false;
   const start = text.indexOf(token, at - token.length + 1);
   if (start < 0 || start >= at || !hasExtra(sides, token)) return false;
+  const leaks: Symptom = (other) => hasExtra(other.sides, token);
+  if (!(await isCuredAt(cut, [start, start + token.length], leaks))) return false;
   const noun = /^\w+$/.test(token) ? 'the pattern' : 'the delimiter';
   return `the cut lies inside ${noun} ${shown(token)}, which is only found within one chunk. ${HOLD_BACK}`;
 };
 
-const inDelimiter: CutRule = (cut) => {
+const inDelimiter: CutRule = async (cut) => {
   const found = tokenAt(cut, DELIMITER);
-  return (
-    found &&
-    passedAt(cut, found.start) &&
-    `the cut lies inside the delimiter ${shown(found.token)}. ${HOLD_BACK}`
-  );
+  if (!found || !(await isCuredAt(cut, [found.start, found.start + found.token.length])))
+    return false;
+  const delimiter = await delimiterIn(cut, found.token, found.start);
+  return delimiter && `the cut lies inside the delimiter ${shown(delimiter)}. ${HOLD_BACK}`;
 };
 
-const inJson: CutRule = ({ error, text, at }) =>
-  /^SyntaxError.*JSON|JSONDecodeError/s.test(error) &&
-  !text.slice(at - 1, at + 1).includes('\n') &&
-  `the cut lies inside a record, and a part of it is parsed as JSON. ${HOLD_BACK}`;
+/**
+ * A row of line ends or of equal marks may be one delimiter, or several with empty records between
+ * them. Its delimiter is the shortest row that parts two records. Undefined if one mark does that.
+ */
+async function delimiterIn(cut: Cut, token: string, at: number): Promise<string | undefined> {
+  const mark = /^(\r?\n|.)\1+$/.exec(token)?.[1];
+  if (!mark) return token;
+  const countWith = async (text: string): Promise<number> => {
+    const edits: Edit[] = [
+      { kind: 'drop', at, length: token.length },
+      { kind: 'insert', at, hex: bytesOf(text).toString('hex') },
+    ];
+    const output = await cut.outputWith(edits);
+    return Array.isArray(output) ? output.length : 0;
+  };
+  const unparted = await countWith('x');
+  for (const row of new Set([mark, mark + mark, token]))
+    if ((await countWith(row)) > unparted) return row === mark ? undefined : row;
+  return undefined;
+}
+
+const isBadJson: Symptom = ({ error }) => /^SyntaxError.*JSON|JSONDecodeError/s.test(error);
+
+const inJson: CutRule = async (cut) => {
+  const { text, at } = cut;
+  if (!isBadJson(cut) || text.slice(at - 1, at + 1).includes('\n')) return false;
+  const line = [text.lastIndexOf('\n', at) + 1, text.indexOf('\n', at) + 1 || text.length];
+  return (
+    (await isCuredAt(cut, line, isBadJson)) &&
+    `the cut lies inside a record, and a part of it is parsed as JSON. ${HOLD_BACK}`
+  );
+};
 
 function bytesOf(text: string): Buffer {
   return Buffer.from(text, 'latin1');
@@ -160,14 +201,25 @@ function tokenAt({ text, at }: Cut, pattern: RegExp): { token: string; start: nu
     .find(({ token, start }) => start < at && at < start + token.length);
 }
 
-/** Whether a cut at `earlier` is known to do no harm. */
-function passedAt({ subject, plan, chunks, check }: Cut, earlier: number): boolean {
-  if (check.name !== 'chunking' || chunks.length > 2 || plan.edits) return false;
-  const { origin } = subject.sample;
-  // The input from which this one was derived has passed.
-  if (origin) return origin.edits.some(({ kind }) => kind !== 'drop');
-  const isInOrder = subject.singleCuts(SINGLE_CUT_UNITS).every((cut, index) => cut === index + 1);
-  return earlier > 0 && isInOrder && !subject.isLong;
+/**
+ * Whether the fault goes when the cut is moved to an edge of a token. If the output shows `symptom`, it
+ * is enough that this goes, since the code may have other faults too. If not, a cut at an edge must
+ * pass, and one at an end of the input is no cut.
+ */
+async function isCuredAt(cut: Cut, edges: readonly number[], symptom?: Symptom): Promise<boolean> {
+  const { text, at, chunks, plan } = cut;
+  const isShown = symptom?.(cut) === true;
+  const others = cutsFrom(chunks.map(({ length }) => length)).filter(
+    (other) => other !== at && (other <= edges[0] || other >= edges[1]),
+  );
+  for (const edge of edges) {
+    if (!isShown && (edge <= 0 || edge >= text.length)) continue;
+    const sizes = sizesFrom(tidy([...others, edge], text.length), text.length);
+    const verdict = await cut.tryWith(plan.linkSizes ? { linkSizes: sizes } : { sizes });
+    if (isPass(verdict)) return true;
+    if (isShown && isFinding(verdict) && !symptom(symptomsOf(verdict))) return true;
+  }
+  return false;
 }
 
 /** The cuts are the cause only of a run in which nothing else is unusual. */
@@ -186,5 +238,6 @@ const RULES = [inGroup, inCharacter, inCrlf, inEscape, inLeakedText, inDelimiter
 
 export const cutLiesInside: Rule = (evidence) => {
   const cuts = cutsOf(evidence);
-  return RULES.flatMap((rule) => cuts.map(rule)).find(Boolean);
+  const rules = RULES.flatMap((rule) => cuts.map((cut) => () => rule(cut)));
+  return firstCause(rules, evidence);
 };

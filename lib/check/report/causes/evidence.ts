@@ -1,52 +1,109 @@
-// What a failure shows, in the forms that the rules for its cause look at.
+// What a failure shows, in the forms that the rules for its cause look at, and their further runs.
 import { Buffer } from '#stream';
 import { tagOf } from '../../../platform/tag';
 import { toBuffer } from '../../../sources/bytes';
+import { planOf } from '../../measured/growth';
 import { findDifference } from '../../model/difference';
+import type { Edit } from '../../model/edit';
+import { type Finding, isFinding, type Sides, type Verdict } from '../../model/finding';
 import type { Content } from '../../model/output';
+import type { Plan } from '../../model/plan';
 import type { StageFacts } from '../../model/stage-facts';
 import type { Failing } from '../../search/check';
+import { newControlRun } from '../../search/control';
 import type { Subject } from '../../search/subject';
 
 const DEPTH = 8;
 /** A longer output is not searched for evidence. */
 const MAX_LENGTH = { bytes: 4 * 2 ** 20, values: 100_000 };
 
-export interface Sides {
-  readonly expected: Content;
-  readonly actual: Content;
-}
-
 export interface Evidence extends Failing<Subject> {
+  /** The chunks of bytes that the report shows. */
   readonly chunks: readonly Buffer[];
   /** For a difference. Both are bytes, or both are values. */
   readonly sides?: Sides;
   /** The name, code and message of the stage's own error. */
   readonly error: string;
+  /** Makes the failing run again with these changes. */
+  readonly tryWith: (changes: Partial<Plan>) => Promise<Verdict>;
+  readonly passesWith: (changes: Partial<Plan>) => Promise<boolean>;
+  /** Undefined if that run fails. */
+  readonly outputOf: (plan: Plan) => Promise<Content | undefined>;
+  /** The same for a plain run of the input with further edits. */
+  readonly outputWith: (edits: readonly Edit[]) => Promise<Content | undefined>;
 }
 
-/** Gives a cause and its cure, or nothing if the evidence is not plain. */
-export type Rule = (evidence: Evidence) => string | false | undefined;
+type Cause = string | false | undefined;
+
+/** Gives a cause and its cure, or nothing if the evidence does not bear one out. */
+export type Rule<Given = Evidence> = (evidence: Given) => Cause | Promise<Cause>;
 
 /** The way in which a stage is written, as far as advice depends on it. */
 export type Style = 'node' | 'web' | 'generator' | 'function' | 'parser' | 'sink' | 'program';
 
-export function evidenceOf(failing: Failing<Subject>, chunks: readonly Buffer[]): Evidence {
-  const { finding } = failing;
-  const { kind, cause } = finding;
-  const sides = finding.code === 'difference' ? finding.sides : undefined;
-  const { name, code, message, stderr } = Object(cause) as Record<string, unknown>;
+export async function firstCause<Given>(
+  rules: readonly Rule<Given>[],
+  evidence: Given,
+): Promise<Cause> {
+  for (const rule of rules) {
+    const cause = await rule(evidence);
+    if (cause) return cause;
+  }
+  return undefined;
+}
+
+export function evidenceOf(failing: Failing<Subject>): Evidence {
+  const { check, subject, plan, finding } = failing;
+  const hasBytes = check.hasChunks && !subject.sample.values;
+  // Each hang costs a wait, so the first among the further runs is also the last.
+  let hasHung = false;
+  const tryWith = async (changes: Partial<Plan>): Promise<Verdict> => {
+    if (hasHung) return finding;
+    const verdict = await check.attempt({ ...plan, ...changes }, subject);
+    hasHung = verdict?.kind === 'stuck';
+    return verdict;
+  };
+  return {
+    ...failing,
+    ...symptomsOf(finding),
+    chunks: finding.chunks ?? (hasBytes ? (subject.chunksOf(plan) as Buffer[]) : []),
+    tryWith,
+    passesWith: async (changes) => isPass(await tryWith(changes)),
+    outputOf: (other) => outputOf(subject, other),
+    outputWith: (edits) => outputOf(subject, planOf(subject, [...(plan.edits ?? []), ...edits])),
+  };
+}
+
+async function outputOf(subject: Subject, plan: Plan): Promise<Content | undefined> {
+  const run = await newControlRun(subject, plan);
+  const { output, trouble } = await subject.play(
+    plan,
+    { dueSize: undefined, stopsSpins: true },
+    run,
+  );
+  try {
+    return trouble ? undefined : subject.facts.comparison?.contentOf(output);
+  } catch {
+    // The caller's `normalize` need not take the output for an input that it never gave.
+    return undefined;
+  }
+}
+
+export function isPass(verdict: Verdict): boolean {
+  return !isFinding(verdict) && verdict?.kind !== 'none';
+}
+
+export function symptomsOf(finding: Finding): Pick<Evidence, 'sides' | 'error'> {
+  const { name, code, message, stderr } = Object(finding.cause) as Record<string, unknown>;
   const words = [name, code, message, stderr].filter((word) => typeof word === 'string');
-  const [expected, actual] = [sides?.expected, sides?.actual];
+  const sides = finding.code === 'difference' ? finding.sides : undefined;
   const fit = (isKind: (side: unknown) => boolean, most: number): boolean =>
-    [expected, actual].every((side) => isKind(side) && (side as Content).length <= most);
+    !!sides && [sides.expected, sides.actual].every((side) => isKind(side) && side.length <= most);
   const areAlike =
     fit((side) => Buffer.isBuffer(side), MAX_LENGTH.bytes) || fit(Array.isArray, MAX_LENGTH.values);
   return {
-    ...failing,
-    chunks,
-    sides: areAlike ? (sides as Sides) : undefined,
-    error: kind === 'difference' ? '' : words.join(' '),
+    sides: areAlike ? sides : undefined,
+    error: finding.kind === 'difference' ? '' : words.join(' '),
   };
 }
 

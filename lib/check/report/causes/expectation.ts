@@ -1,8 +1,13 @@
-// Why the output of a plain run is not `expected`, or not the input of a round trip.
+// Why the output of a plain run is not `expected`, or not the input of a round trip. Most of these
+// rules account for every byte of the difference, which leaves nothing for a further run to show.
 import { Buffer } from '#stream';
+import type { Edit } from '../../model/edit';
 import { isText } from '../../model/show-bytes';
+import { commonLength } from '../../model/transcript';
 import {
   agreeAfter,
+  areEqual,
+  type Evidence,
   hasExtra,
   lacksTail,
   REPLACEMENT,
@@ -13,6 +18,8 @@ import {
 
 const BOM = '\xef\xbb\xbf';
 const SAVED_SO = 'If expected is read from a file, that was probably saved so';
+
+const FILLING = 20_000;
 
 const withoutBom = (text: string): string => (text.startsWith(BOM) ? text.slice(3) : text);
 const withLineFeeds = (text: string): string => text.replace(/\r\n?/g, '\n');
@@ -64,11 +71,32 @@ const binaryDecoded: Rule = ({ sides }) =>
   Buffer.from(sides.expected.toString()).equals(sides.actual as Buffer) &&
   'binary data was decoded as UTF-8, which turns bad bytes into U+FFFD';
 
-const tailMissing: Rule = (evidence) => {
-  const { sides, subject } = evidence;
+/** Whether the missing tail begins to come once more input follows. */
+async function isTailHeld({ subject, sides, outputWith }: Evidence): Promise<boolean> {
+  const { length, sample, settings } = subject;
+  if (!sides || settings.call === 'source') return false;
+  const { expected, actual } = sides;
+  const twice: Edit = { kind: 'repeat', at: 0, length, times: 2 };
+  const newline: Edit = { kind: 'insert', at: length, hex: '0a' };
+  // A block or a batch may need much more input to fill it.
+  for (const edit of [
+    ...(sample.values ? [] : [newline]),
+    twice,
+    { ...twice, times: Math.ceil(FILLING / length) + 1 },
+  ]) {
+    const longer = (await outputWith([edit])) ?? [];
+    const next = actual.length + 1;
+    if (areEqual(longer.slice(0, next), expected.slice(0, next))) return true;
+    if (commonLength(textOf(longer), textOf(expected)) > textOf(actual).length) return true;
+  }
+  return false;
+}
+
+const tailMissing: Rule = async (evidence) => {
+  const { sides } = evidence;
   if (!lacksTail(sides) || sides?.actual.length === 0) return false;
   const cause = 'the output is right, but its tail is missing';
-  if (subject.settings.call === 'source') return cause;
+  if (!(await isTailHeld(evidence))) return cause;
   return withCure(evidence, cause, {
     node: 'push what is still held back in flush()',
     web: 'enqueue what is still held back in flush()',
@@ -80,7 +108,14 @@ const tailMissing: Rule = (evidence) => {
   });
 };
 
-const RULES = [onlyInTextForm, lineEndLeft, onlyInLastLineEnd, binaryDecoded, tailMissing];
-
-export const missesExpectation: Rule = (evidence) =>
-  evidence.check.when === 'first' && RULES.map((rule) => rule(evidence)).find(Boolean);
+export const EXPECTATION_RULES = [
+  onlyInTextForm,
+  lineEndLeft,
+  onlyInLastLineEnd,
+  binaryDecoded,
+  tailMissing,
+].map(
+  (rule): Rule =>
+    (evidence) =>
+      evidence.check.when === 'first' && rule(evidence),
+);

@@ -1,8 +1,8 @@
 // What the pace of the writer or the reader, an empty chunk or a hang shows.
 import { Buffer } from '#stream';
 import { brief } from '../../../mismatch/value-difference';
-import { wordsFor } from '../wording';
-import { areEqual, type Evidence, lacksTail, type Rule, type Sides, withCure } from './evidence';
+import type { Sides } from '../../model/finding';
+import { areEqual, type Evidence, lacksTail, type Rule, withCure } from './evidence';
 
 const SKIP_EMPTY = 'Pass over a chunk whose length is 0';
 
@@ -40,13 +40,10 @@ function lacksHead(sides: Sides | undefined): boolean {
   );
 }
 
-function isHang({ finding }: Evidence): boolean {
-  return finding.kind === 'stuck' && wordsFor(finding).problem.includes('it hangs');
-}
-
-const outOfOrder: Rule = (evidence) =>
-  evidence.check.name === 'timing' &&
+const outOfOrder: Rule = async (evidence) =>
+  (evidence.plan.writer ?? evidence.plan.end) !== undefined &&
   isReordered(evidence.sides) &&
+  (await evidence.passesWith({ writer: 'idle', end: 'idle' })) &&
   withCure(evidence, 'all the output came, in another order: work on two chunks overlaps', {
     node: 'call back only when a chunk is done',
     sink: 'call back only when a chunk is done',
@@ -56,13 +53,14 @@ const outOfOrder: Rule = (evidence) =>
     function: 'await the work on each chunk before the next is read',
   });
 
-const endsEarly: Rule = (evidence) => {
-  const { check, plan, sides, error } = evidence;
+const endsEarly: Rule = async (evidence) => {
+  const { plan, sides, error } = evidence;
   const isRushed = plan.end === 'tick' || plan.end === 'microtask';
   const isCutOff = (isRushed && lacksTail(sides)) || /PUSH_AFTER_EOF/.test(error);
   return (
-    check.name === 'timing' &&
+    plan.end !== undefined &&
     isCutOff &&
+    (await evidence.passesWith({ end: 'idle' })) &&
     withCure(evidence, 'the output ends while work on the last chunk is still under way', {
       node: 'wait for that work in flush()',
       web: 'let flush() return a promise that waits for it',
@@ -74,10 +72,10 @@ const endsEarly: Rule = (evidence) => {
   );
 };
 
-const readerLosesOut: Rule = (evidence) => {
-  const { plan, sides, error } = evidence;
-  if (!plan.reader) return false;
-  if (isHang(evidence)) {
+const readerLosesOut: Rule = async (evidence) => {
+  const { plan, sides, error, finding } = evidence;
+  if (!plan.reader || !(await evidence.passesWith({ reader: undefined }))) return false;
+  if (finding.code === 'hang') {
     return withCure(evidence, 'it stops for a reader that is behind, and never goes on', {
       node: 'start again in _read()',
       web: 'start again in pull()',
@@ -96,20 +94,23 @@ const readerLosesOut: Rule = (evidence) => {
   );
 };
 
-const tripsOnEmptyChunk: Rule = (evidence) => {
-  const { check, chunks, sides, finding } = evidence;
-  if (check.name !== 'empty-chunks') return false;
-  if (isHang(evidence))
+const tripsOnEmptyChunk: Rule = async (evidence) => {
+  const { chunks, sides, finding, plan, passesWith } = evidence;
+  const filled = plan.sizes.filter((size) => size > 0);
+  if (!plan.sizes.includes(0) || !(await passesWith({ sizes: filled }))) return false;
+  if (finding.code === 'hang')
     return withCure(evidence, 'an empty chunk is never answered', {
       node: 'call back for it too',
       sink: 'call back for it too',
     });
   const empty = chunks.findIndex(({ length }) => length === 0);
   const [before, after] = [chunks[empty - 1], chunks.slice(empty).find(({ length }) => length)];
-  if (before?.at(-1) === 13 && after?.[0] === 10)
+  const isInCrlf = before?.at(-1) === 13 && after?.[0] === 10;
+  if (isInCrlf && (await passesWith({ sizes: [0, ...filled] })))
     return `an empty chunk between CR and LF makes it forget the CR. ${SKIP_EMPTY}`;
-  const stopsThere = lacksTail(sides) && (empty > 0 || sides?.actual.length === 0);
-  if (after && stopsThere) return `an empty chunk is taken for the end of the input. ${SKIP_EMPTY}`;
+  const stopsThere = after && lacksTail(sides) && (empty > 0 || sides?.actual.length === 0);
+  if (stopsThere && (await passesWith({ sizes: [...filled, 0] })))
+    return `an empty chunk is taken for the end of the input. ${SKIP_EMPTY}`;
   const isOutOfBounds = /OUT_OF_BOUNDS|OUT_OF_RANGE|RangeError|of undefined/.test(evidence.error);
   return (
     finding.kind !== 'difference' &&
@@ -118,18 +119,21 @@ const tripsOnEmptyChunk: Rule = (evidence) => {
   );
 };
 
-const hangs: Rule = (evidence) => {
-  const { check, finding, subject } = evidence;
-  if (!isHang(evidence)) return false;
-  if (check.name === 'chunking' || check.name === 'inner-chunking') {
+const hangs: Rule = async (evidence) => {
+  const { check, finding, subject, plan, chunks, passesWith } = evidence;
+  if (finding.code !== 'hang') return false;
+  const joined = [chunks.reduce((sum, { length }) => sum + length, 0)];
+  if (
+    chunks.length > 1 &&
+    (await passesWith(plan.linkSizes ? { linkSizes: joined } : { sizes: joined }))
+  ) {
     return withCure(evidence, 'it ends with other cuts, so one of these chunks is never answered', {
       node: 'call back on every path, also for a chunk that completes no record',
       sink: 'call back on every path, also for a chunk that completes no record',
       web: 'let transform() settle, also for a chunk that completes no record',
     });
   }
-  const isUnended =
-    check.when === 'first' && /and end\(\), .* never ended/.test(wordsFor(finding).problem);
+  const isUnended = check.when === 'first' && finding.stall.awaited === 'output';
   if (!isUnended || subject.facts.stages.length > 1) return false;
   return withCure(evidence, 'it has had all its input, and is still waiting', {
     node: 'see that transform() and flush() call back, and that a Duplex pushes null',

@@ -1,12 +1,19 @@
 // Output that differs only in where its strings are cut.
 import { Buffer } from '#stream';
+import { spellOption } from '../../../options/spelling';
 import { tagOf } from '../../../platform/tag';
+import type { Sides } from '../../model/finding';
 import { isJoinable, join } from '../../model/output';
-import { areEqual, type Rule, textOf } from './evidence';
+import { lengthOf } from '../../model/plan';
+import { areEqual, type Evidence, type Rule, textOf } from './evidence';
 
 const MAX_TEXT_FIELDS = 16;
 
-export const cameInPieces: Rule = ({ sides, subject, check, chunks }) => {
+const CAUSE = 'the outputs are the same once neighbouring strings are joined';
+
+export const cameInPieces: Rule = async (evidence) => {
+  const { subject, check, chunks } = evidence;
+  const sides = evidence.sides ?? (await valuesBehind(evidence));
   if (!sides || Buffer.isBuffer(sides.expected) || Buffer.isBuffer(sides.actual)) return false;
   const { expected, actual } = sides;
   const filled = (values: readonly unknown[]): unknown[] =>
@@ -23,13 +30,21 @@ export const cameInPieces: Rule = ({ sides, subject, check, chunks }) => {
     : [undefined, ...textFields(actual)].some(isJoinedBy);
   if (!isSame) return false;
 
-  const cause = 'the outputs are the same once neighbouring strings are joined';
-  const orOption = isBare && !subject.settings.normalize ? ', or give records: false' : '';
-  const allow = `join them in normalize${orOption}`;
+  const inNormalize = `join them in ${spellOption('normalize')}`;
+  const orOption = isBare && !subject.settings.normalize;
+  const allow = orOption ? `${inNormalize}, or give ${spellOption('records', false)}` : inNormalize;
   return check.when === 'first'
-    ? `${cause}. If the bounds mean nothing, ${allow}`
-    : `${cause}. If the pieces may follow the cuts, ${allow}. If each must be whole, hold back the unfinished one`;
+    ? `${CAUSE}. If the bounds mean nothing, ${allow}`
+    : `${CAUSE}. If the pieces may follow the cuts, ${allow}. If each must be whole, hold back the unfinished one`;
 };
+
+/** A long output is compared as a transcript, so its values take two more runs. */
+async function valuesBehind({ finding, plan, outputOf }: Evidence): Promise<Sides | undefined> {
+  if (finding.code !== 'value-difference' || finding.against !== 'one-chunk') return undefined;
+  const expected = await outputOf({ ...plan, sizes: [lengthOf(plan)] });
+  const actual = await outputOf(plan);
+  return expected && actual && { expected, actual };
+}
 
 function isEvent(value: unknown): value is Record<string, unknown> {
   return Array.isArray(value) || tagOf(value) === 'Object';

@@ -1,11 +1,6 @@
-import { formatCount } from '../../options/show';
+// Watches the buffers of a stage that shows them.
 import { type Fill, fillOf, type Side } from '../running/stage-state';
-
-/** An amount of data. Bytes and text count in `bytes`, and objects in `values`. */
-export interface Amount {
-  bytes: number;
-  values: number;
-}
+import type { Amount } from './findings';
 
 /** A stream that does not show its limit is taken to have none once it holds this much. */
 export const BEYOND_DOUBT: Amount = { bytes: 96 * 2 ** 20, values: 100_000 };
@@ -15,14 +10,18 @@ const DEFAULT_MARK: Amount = { bytes: 65536, values: 16 };
 /** How often a buffer must be seen to grow past its mark. One big push is no fault. */
 export const GROWTHS = 24;
 
-/** Follows the buffers of a stage that shows them. */
-export class Gauge {
+export class BufferWatch {
   #output: Fill | undefined;
   #backlog = 0;
   #countedLength = 0;
   #growths = 0;
 
   constructor(private readonly streamOf: (side: Side) => unknown) {}
+
+  /** The buffer of output at the last look. */
+  get output(): Fill | undefined {
+    return this.#output;
+  }
 
   get isOverflowing(): boolean {
     const output = this.#output;
@@ -53,16 +52,12 @@ export class Gauge {
     this.#backlog = backlog;
   }
 
-  /** What the stage was given, without what still waits at its door. */
+  /** What the stage was given, without what still waits in its input buffer. */
   lessBacklog(given: Amount): Amount {
     const backlog = this.#fill('writable');
     if (!backlog) return { ...given };
     const unit = unitOf(backlog);
     return { ...given, [unit]: Math.max(0, given[unit] - backlog.length) };
-  }
-
-  describe(name: string): string {
-    return describePile(this.#output as Fill, name);
   }
 
   #fill(side: Side): Fill | undefined {
@@ -73,10 +68,6 @@ export class Gauge {
 export function isWithinLargeMark(fill: Fill | undefined): fill is Fill {
   if (!fill) return false;
   return fill.length > 0 && fill.length <= fill.mark && fill.mark > DEFAULT_MARK[unitOf(fill)];
-}
-
-export function describePile({ length, countsChunks }: Fill, name: string): string {
-  return `${formatCount(length, countsChunks ? 'chunk' : 'byte')} of output piled up in ${name}`;
 }
 
 function unitOf({ countsChunks }: Fill): keyof Amount {
