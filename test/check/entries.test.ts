@@ -8,6 +8,7 @@ import { nodeParser, webParser } from '../support/entry-parsers';
 const input = 'a:one\nb:\nc:three\n';
 const bodies = ['one', '', 'three'].map((text) => Buffer.from(text));
 const expected = bodies.map((body, index) => ({ name: 'abc'[index], body }));
+const asPair = ({ readable, writable }) => ({ readable, writable });
 const only = ['entries'];
 const statusOf = ({ checks }) => checks.find(({ name }) => name === 'entries').status;
 
@@ -101,6 +102,11 @@ t.test('a body that comes only while the next value is asked for gets a note', a
   );
 });
 
+t.test('so does a TransformStream that leaves a body waiting after an abort', async (t) => {
+  const { checks } = await checkTransform(() => webParser({ forgets: 'cancel' }), { input, only });
+  t.match(checks.at(-1), { name: 'entries', status: 'passed', notes: [/never settles/] });
+});
+
 t.test('each fault is found, and replays', (t) => {
   const faults = [
     [() => webParser({ onCancel: 'throw' }), 'error', /body 1 skipped/],
@@ -113,7 +119,8 @@ t.test('each fault is found, and replays', (t) => {
     [() => nodeParser({ forgets: 'flush' }), 'body-unsettled', /the input ends while/],
     [() => nodeParser({ forgets: 'destroy' }), 'body-unsettled', /an upstream error while/],
     [() => nodeParser({ forgets: 'limit', limit: 99 }), 'body-unsettled', /4 MiB more/],
-    [() => webParser({ forgets: true }), 'body-unsettled', /while a body is being read/],
+    [() => webParser({ forgets: 'flush' }), 'body-unsettled', /the input ends while/],
+    [() => asPair(webParser({ forgets: 'cancel' })), 'body-unsettled', /an upstream error while/],
   ];
   const failureOf = async (make, options) =>
     (await rejection(checkTransform(make, { input, timeout: 400, ...options }))).failures[0];

@@ -66,17 +66,17 @@ function webParser({ onCancel = 'skip', forgets, highWaterMark = 9 } = {}) {
     data: (bytes) => isWanted() && body.enqueue(bytes),
     close: () => (body = void (isWanted() && body.close())),
   });
-  const stop = (error) => void (forgets || body?.error(error));
+  const stop = (error, cause) => void (forgets === cause || body?.error(error));
   return new TransformStream(
     {
       start: (controller) => void (outer = controller),
       transform: write,
       flush() {
         if (!body) return;
-        stop(new Error('cut short'));
+        stop(new Error('cut short'), 'flush');
         throw new Error('cut short');
       },
-      cancel: stop,
+      cancel: (reason) => stop(reason, 'cancel'),
     },
     {},
     { highWaterMark },

@@ -1,9 +1,10 @@
 // Makes a parser fail, or destroys it, while one of its bodies is being read. That body must settle.
 import { Buffer } from '#stream';
 import { codedError } from '../../options/errors';
+import { tagOf } from '../../platform/tag';
 import { ignore } from '../../ports/port';
 import { evenParts } from '../inputs/cuts';
-import { noVerdict, type Verdict } from '../model/finding';
+import { noVerdict, passWithNote, type Verdict } from '../model/finding';
 import type { Plan } from '../model/plan';
 import { type BodyReader, readAtOnce } from '../running/entry-port';
 import { PAUSE_MS } from '../running/limits';
@@ -24,6 +25,9 @@ export const BODY_STOPS = {
   destroy: 'it is destroyed while a body is being read',
   overlong: 'a body that is being read goes on for 4 MiB more',
 };
+
+const UNTOLD =
+  "after an abort or a cancel, a body that is being read never settles. A TransformStream hears of those only where the runtime calls its transformer's cancel()";
 
 /** Enough to pass the usual limits on the size of an entry. */
 export const FILLER = { byte: 'x', size: 64 * 1024, chunks: 64 };
@@ -61,7 +65,7 @@ async function placesInBodies(subject: Subject): Promise<number[]> {
 
 export async function attemptStop(plan: Plan, subject: Subject): Promise<Verdict> {
   const run = await subject.session.newRun();
-  let [openBodies, isStopped] = [0, false];
+  let [openBodies, isStopped, isUntold] = [0, false, false];
   let outer: 'failed' | 'destroyed' | undefined;
 
   const observer: Observer = {
@@ -83,7 +87,11 @@ export async function attemptStop(plan: Plan, subject: Subject): Promise<Verdict
     isStopped = true;
     if (plan.variant === 'error' || plan.variant === 'destroy') {
       outer = 'destroyed';
-      return destroy(run, plan, subject);
+      destroy(run, plan, subject);
+      if (canHearOfStop(run, subject)) return;
+      await run.rest(PAUSE_MS.shortWait);
+      isUntold = !run.isOver;
+      return run.finish();
     }
     for (let left = plan.variant === 'overlong' ? FILLER.chunks : 0; left > 0; left--) {
       await Promise.race([run.drained(), run.over]);
@@ -95,8 +103,15 @@ export async function attemptStop(plan: Plan, subject: Subject): Promise<Verdict
     if (!run.isOver && !outer) run.end();
   });
   if (!isStopped) return noVerdict('no body stays open while the input waits', trouble);
+  if (isUntold) return passWithNote(UNTOLD);
   if (trouble?.code !== 'hang' || !(outer ?? run.chain.links[0].isInputEnded)) return trouble;
   return { ...trouble, code: 'body-unsettled', outer };
+}
+
+/** Browsers and older Nodes tell a TransformStream nothing, so portable code cannot be blamed. */
+function canHearOfStop(run: StageRun, { facts }: Subject): boolean {
+  const { shape, make } = facts.stages[facts.stages.length - 1];
+  return shape === 'function' ? make !== 'web' : tagOf(run.stages.at(-1)) !== 'TransformStream';
 }
 
 function destroy(run: StageRun, plan: Plan, subject: Subject): void {
