@@ -9,6 +9,8 @@ export { type HttpStore, httpStore, type HttpStoreOptions } from './http-store';
 export { proxy, type ProxyOptions, type StagesFor, type TestProxy } from './proxy';
 export { serve, type ServedRequest, type TestServer } from './serve';
 export type { CheckDownloadRouteOptions, CheckUploadRouteOptions } from '../check/http';
+export type { CheckDownloadClientOptions } from '../check/http';
+export type { DownloadClient } from '../check/http/client/subject';
 export type { DownloadData } from '../check/http/download/data';
 
 const checks = once(() => require('../check/http') as typeof Checks);
@@ -17,3 +19,4 @@ const check = <Name extends keyof typeof Checks>(name: Name): (typeof Checks)[Na
 
 export const checkUploadRoute: typeof Checks.checkUploadRoute = check('checkUploadRoute');
 export const checkDownloadRoute: typeof Checks.checkDownloadRoute = check('checkDownloadRoute');
+export const checkDownloadClient: typeof Checks.checkDownloadClient = check('checkDownloadClient');

@@ -37,6 +37,7 @@ export interface HttpCall<Subject> {
   linesFor(failing: Failing<Subject>): string | undefined;
   /** The sentences for findings that only this call has. */
   readonly wording?: Partial<Wording>;
+  readonly defaultTimeout?: number;
 }
 
 /** The names of `options` must have been validated. */
@@ -47,7 +48,8 @@ export async function runHttpCall<Subject extends HttpSubject>(
   const { checks } = call;
   if (options.maxSize !== undefined) parsePositiveSize('maxSize', options.maxSize);
   const names = checks.map(({ name }) => name);
-  const { settings, replay } = parseSettings('http', options, names);
+  const { timeout = call.defaultTimeout } = options;
+  const { settings, replay } = parseSettings('http', { ...options, timeout }, names);
   const session = new HttpSession(settings, options.timeout !== undefined);
   const loop = new Loop<Subject>(session, progressTo(options.onProgress, replayOf));
   let hasSettled = false;

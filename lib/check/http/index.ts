@@ -4,3 +4,4 @@ export {
   checkUploadRoute,
   type CheckUploadRouteOptions,
 } from './routes';
+export { checkDownloadClient, type CheckDownloadClientOptions } from './client/call';

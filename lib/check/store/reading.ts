@@ -31,6 +31,20 @@ export async function verifyReading(
   reading: Reading,
   onBytes: (count: number) => void,
 ): Promise<void> {
+  const openFeed = await prepareReading(run, result, expected.size ?? 0, reading, onBytes);
+  const controller = new AbortController();
+  void run.over.then(() => controller.abort(null));
+  await runVerification(expected, { signal: controller.signal }, openFeed);
+}
+
+/** Waits for as long as the reader does, and gives what opens the result, of `size` bytes. */
+export async function prepareReading(
+  run: Run,
+  result: unknown,
+  size: number,
+  reading: Reading,
+  onBytes: (count: number) => void,
+): Promise<(listener: OutputListener) => Feed> {
   const { reader = 'eager' } = reading;
   const pauseAfter = (count: number): Promise<unknown> | undefined => {
     if (reading.afterChunk) return reading.afterChunk(count);
@@ -38,12 +52,10 @@ export async function verifyReading(
     return run.sleep(reader === 'sleepy' && count <= PAUSES.timers ? PAUSE_MS.timer : 0);
   };
   if (reader === 'late') await leaveUnread(run, result);
-  const readable = resultReader(reader, expected.size)?.(result) ?? result;
-  const controller = new AbortController();
-  void run.over.then(() => controller.abort(null));
+  const readable = resultReader(reader, size)?.(result) ?? result;
 
-  await runVerification(expected, { signal: controller.signal }, (judge): Feed => {
-    const listener = reading.keepsChunks ? keeping(judge, expected.size ?? 0) : judge;
+  return (given) => {
+    const listener = reading.keepsChunks ? keeping(given, size) : given;
     let chunks = 0;
     let pauses = 0;
     const data = (chunk: unknown): void => {
@@ -57,7 +69,7 @@ export async function verifyReading(
     };
     const feed = new ReadableFeed(readable, { ...listener, data }, undefined);
     return feed;
-  });
+  };
 }
 
 /** Lines that read the variable `result` in the same way, into the array `output`. */
@@ -86,7 +98,7 @@ export async function abandon(run: Run, result: unknown, takesChunk: boolean): P
   let leave = ignore;
   const left = new Promise<void>((resolve) => (leave = resolve));
   const data = (): void => (port.pause(), leave());
-  const port = openReadable(result, 'the result of get', { data, end: leave, fail: leave });
+  const port = openReadable(result, 'the result', { data, end: leave, fail: leave });
   if (takesChunk) port.resume();
   if (takesChunk) await Promise.race([left, run.over]);
   port.release();

@@ -55,7 +55,11 @@ export async function holderOf(
 }
 
 /** Gives the mismatch, or the error that kept the file from being read. */
-export async function compareFile(run: HttpRun, file: Entry, content: Recipe): Promise<unknown> {
+export async function compareFile(
+  run: HttpRun,
+  file: Pick<Entry, 'path' | 'size'>,
+  content: Recipe,
+): Promise<unknown> {
   const comparison = new Comparison(content);
   try {
     const handle = await open(file.path);
