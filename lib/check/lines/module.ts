@@ -23,7 +23,9 @@ const IMPORTS: Record<string, string[]> = {
   child_process: ['spawn'],
   crypto: ['createCipheriv', 'randomBytes', 'randomUUID'],
   events: ['once'],
-  fs: ['readdirSync'],
+  fs: ['mkdtempSync', 'readdirSync', 'readFileSync', 'rmSync'],
+  http: ['createServer', 'STATUS_CODES'],
+  os: ['tmpdir'],
   stream: ['PassThrough', 'Readable', 'Writable'],
   'stream/consumers': ['buffer'],
   'stream/promises': ['finished', 'pipeline'],
@@ -31,6 +33,7 @@ const IMPORTS: Record<string, string[]> = {
   util: ['isDeepStrictEqual'],
   v8: ['setFlagsFromString'],
   vm: ['runInNewContext'],
+  zlib: ['brotliCompressSync', 'deflateSync', 'gzipSync'],
 };
 
 /** The names that the reader has to supply. Where a chain has several, each ends in its stage's number. */
@@ -38,6 +41,7 @@ const USER_NAMES: Record<string, string> = {
   makeStages: 'your factory',
   makeReadable: 'your factory',
   makeStore: 'your factory',
+  yourClient: 'the function that you gave checkDownloadClient',
   consume: 'the function that you gave stage.fromFunction',
   makeParser: 'the function that you gave stage.fromParser',
   takesText: 'whether you gave it text: true',

@@ -25,6 +25,7 @@ export interface Answer {
 }
 
 export const BUSY = 'Try again later';
+export const CHANGED = 'The content has changed';
 
 const ENCODERS: Record<Coding, (bytes: Buffer) => Buffer> = {
   gzip: (bytes) => gzipSync(bytes, { level: 1 }),
@@ -57,7 +58,7 @@ export function answerTo(
     'Last-Modified': modified,
   };
   const isMatch = ifMatch ? ifMatch === '*' || ifMatch.includes(etag) : since === modified;
-  if (!isMatch && afterCut === 'refuses') return refusal(412, 'The content has changed');
+  if (!isMatch && afterCut === 'refuses') return refusal(412, CHANGED);
 
   // A cache may ignore a condition that fails, and a server may ignore any Range.
   const isCurrent = isMatch && [undefined, etag, modified].includes(ifRange);

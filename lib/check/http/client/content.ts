@@ -25,7 +25,7 @@ export function versionOf(number: number, content: Recipe, mimics: boolean): Ver
       ? fixture.repeat(Buffer.from(MIMICRY, 'latin1'), { size: content.size })
       : new Fixture<number>(content),
     tag: `v${number}`,
-    modified: new Date(MODIFIED + number * DAY_MS).toUTCString(),
+    modified: modifiedOf(number),
   };
 }
 
@@ -33,4 +33,8 @@ export function* chunksOf(data: Fixture<number>, size: number): Generator<Buffer
   const cursor = data[RECIPE].open(0, {});
   // Neither kind of content is made asynchronously.
   for (let chunk; (chunk = cursor.read(size) as Buffer | null);) yield chunk;
+}
+
+export function modifiedOf(number: number): string {
+  return new Date(MODIFIED + number * DAY_MS).toUTCString();
 }

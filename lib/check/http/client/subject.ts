@@ -45,6 +45,7 @@ export class ClientSubject implements HttpSubject<ClientVisit> {
   readonly facts = {
     form: undefined as Form | undefined,
     codings: [] as readonly Coding[],
+    usesRanges: false,
     retries: false,
     resumes: false,
   };
@@ -137,6 +138,11 @@ export class ClientVisit {
       'error' in called
         ? { is: 'error', cause: called.error }
         : (called.value ?? (await readFile(run, file, inFile?.saved, contents)));
+    if (outcome.is === 'error') {
+      // It may throw just after its error. What it does once the server is gone is no fault.
+      await run.idle();
+      run.cutsShort();
+    }
     this.#learnFrom(exchanges);
     return { exchanges, finding: findingOf(outcome) };
 
@@ -176,6 +182,7 @@ export class ClientVisit {
   #learnFrom(exchanges: readonly Exchange[]): void {
     const { facts } = this.subject;
     const plain = exchanges.filter(({ request }) => !request.headers.range);
+    facts.usesRanges ||= plain.length < exchanges.length;
     facts.codings = CODINGS.filter(
       (coding) =>
         facts.codings.includes(coding) || plain.some(({ request }) => accepts(request, coding)),
