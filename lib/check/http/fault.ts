@@ -12,7 +12,8 @@ export type Awaited =
   | { on: 'call'; call: string; received?: number }
   | { on: 'connection' }
   | { on: 'reading'; sent: number; length: number }
-  | { on: 'answer'; status: number | undefined; received: number };
+  | { on: 'answer'; status: number | undefined; received: number }
+  | { on: 'end' };
 
 /** The part of a run that comes after its fault. */
 export type Phase = 'next-upload' | 'next-download';

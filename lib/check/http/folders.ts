@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { abortError } from '../../options/errors';
 import { realProcess } from '../../platform/node/runtime';
 
 /** The code under test may still be writing, so a folder that has filled again is tried again. */
@@ -18,9 +19,11 @@ function removeAllNow(): void {
 export class Folders {
   #root: string | undefined;
   #count = 0;
+  #isRemoved = false;
 
   /** A new, empty folder. */
   make(): string {
+    if (this.#isRemoved) throw abortError();
     if (this.#root === undefined) {
       this.#root = realpathSync(mkdtempSync(join(tmpdir(), 'streamproof-')));
       if (roots.add(this.#root).size === 1) realProcess.on('exit', removeAllNow);
@@ -35,6 +38,7 @@ export class Folders {
   }
 
   async removeAll(): Promise<void> {
+    this.#isRemoved = true;
     if (this.#root === undefined) return;
     await this.remove(this.#root);
     roots.delete(this.#root);

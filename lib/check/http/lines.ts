@@ -43,6 +43,12 @@ export const SLOW_DISK = [
   "for (let n = 0; n < 4; n++) pbkdf2('', '', 100_000, 32, 'sha256', () => {});",
 ];
 
+/** Declares `response`, which is the server's end of the latest request. */
+export const WATCH_RESPONSE = [
+  'let response;',
+  "server.prependListener('request', (_, res) => (response = res));",
+];
+
 const LEAST_HANG_MS = 1000;
 const REPEATS = 10;
 

@@ -6,9 +6,9 @@ import { isFinding, noVerdict, type Verdict } from '../model/finding';
 import { lengthOf, type Plan } from '../model/plan';
 import type { Settings } from '../model/settings';
 import { formatReplay } from '../report/replay';
-import { HTTP_MS } from '../running/limits';
+import { HTTP_MS, LATE_MS } from '../running/limits';
 import { Session } from '../running/session';
-import { StorePace } from '../store/pace';
+import { StorePace, TELLING_SIZE } from '../store/pace';
 import { isExpensive } from './fault';
 import { Folders } from './folders';
 import { type HttpGround, HttpRun } from './run';
@@ -26,7 +26,8 @@ export class HttpSession extends Session {
   readonly #pace = new StorePace();
   readonly #folders = new Folders();
   readonly #moreSandboxes = openSandboxes();
-  #slowestMs: number | undefined;
+  /** The time of the latest small plain run. The first may have had code to load. */
+  #plainMs: number | undefined;
   #hasWaitedInVain = false;
   #isLeaving = false;
 
@@ -62,12 +63,18 @@ export class HttpSession extends Session {
     this.throwIfAborted();
     if (!isFinding(verdict)) {
       if (isPlain) this.#pace.noteTransfer(bytes, ms);
-      if (isPlain) this.#slowestMs = bytes > 2 ** 20 ? this.#slowestMs : ms;
+      if (isPlain && bytes < TELLING_SIZE) this.#plainMs = ms;
       return verdict;
     }
     this.#hasWaitedInVain ||= isExpensive(verdict);
     const isUnsure = isBrief && verdict.kind === 'stuck' && (run.wasBusy || this.isRemote);
     return isUnsure ? noVerdict(NOT_WAITED_OUT) : verdict;
+  }
+
+  override async settle(): Promise<void> {
+    const deadline = now() + LATE_MS.timer;
+    do await super.settle();
+    while (now() < deadline && this.#moreSandboxes.hasWorkDue(LATE_MS.timer));
   }
 
   override throwIfAborted(): void {
@@ -88,19 +95,17 @@ export class HttpSession extends Session {
 
   #patienceFor(bytes: number): Pick<HttpGround, 'hang' | 'release'> {
     const { timeout } = this.settings;
-    const usual = Math.ceil(SLACK * Math.max(this.#pace.patienceFor(bytes), this.#slowestMs ?? 0));
-    const atLeastUsual = (ms: number): number => Math.max(Math.min(ms, timeout), usual);
-    if (this.#hasWaitedInVain) {
-      const again = atLeastUsual(HTTP_MS.again);
-      return { hang: { idle: again, busy: again }, release: { idle: again, busy: again } };
-    }
-    const whole = atLeastUsual(timeout);
-    const isKnown = !this.hasOwnTimeout && !this.isRemote && this.#slowestMs !== undefined;
+    const isKnown = !this.hasOwnTimeout && !this.isRemote && this.#plainMs !== undefined;
+    const usual = Math.ceil(SLACK * (this.#plainMs ?? 0));
+    const wait = (ms: number, least: number): number => {
+      const wanted = this.#hasWaitedInVain ? HTTP_MS.again : isKnown ? ms : timeout;
+      return Math.max(Math.min(wanted, timeout), least);
+    };
+    // Code that has read a big body may work on it for long, and show nothing of that.
+    const forSize = Math.max(usual, this.#pace.patienceFor(bytes));
     return {
-      hang: { idle: isKnown ? atLeastUsual(HTTP_MS.idleHang) : whole, busy: whole },
-      release: isKnown
-        ? { idle: atLeastUsual(HTTP_MS.release), busy: atLeastUsual(HTTP_MS.releaseByTimer) }
-        : { idle: whole, busy: whole },
+      hang: { idle: wait(HTTP_MS.idleHang, forSize), busy: wait(timeout, forSize) },
+      release: { idle: wait(HTTP_MS.release, usual), busy: wait(HTTP_MS.releaseByTimer, usual) },
     };
   }
 }

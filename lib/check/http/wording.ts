@@ -123,6 +123,8 @@ function describeAwaited(awaited: Awaited): string {
         : `${awaited.call} had given ${bytes(awaited.received)}, and never ended`;
     case 'connection':
       return 'the connection was never accepted';
+    case 'end':
+      return 'it sent every byte, and never ended the response, so the connection is stuck';
     case 'reading':
       return `it stopped reading, with ${formatNumber(awaited.sent)} of ${bytes(awaited.length)} sent`;
     case 'answer':

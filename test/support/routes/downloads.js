@@ -144,6 +144,16 @@ const cases = {
     piping,
     { maxSize: 2 ** 16 },
   ),
+  'it never ends the response': download(
+    'baseline',
+    'http-hang',
+    /it hangs/,
+    (data) => (req, res) => {
+      data.stream().pipe(res.setHeader('content-length', data.size), { end: false });
+    },
+    streaming,
+    { timeout: 1000 },
+  ),
   'it reuses a buffer that is still queued': download(
     'slow-consumer',
     'download-wrong',

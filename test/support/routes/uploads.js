@@ -33,8 +33,9 @@ const collecting = (folder, pick) => async (req, res) => {
 const delimiterOf = (req) => `\r\n--${req.headers['content-type'].split('boundary=')[1]}`;
 
 function fileIn(body, delimiter) {
-  const end = body.indexOf(delimiter);
-  return end < 0 ? undefined : body.subarray(body.indexOf('\r\n\r\n') + 4, end);
+  const start = body.indexOf('\r\n\r\n', body.indexOf('filename=')) + 4;
+  const end = body.indexOf(delimiter, start);
+  return end < 0 ? undefined : body.subarray(start, end);
 }
 
 const form = (folder) =>

@@ -12,6 +12,7 @@ import {
   IDLE,
   serving,
   SLOW_DISK,
+  WATCH_RESPONSE,
 } from '../lines';
 import { CONDITIONS, OTHER, rangeOf } from './checks/ranges';
 import { declareData, formsOf } from './lines-data';
@@ -50,6 +51,9 @@ function stepsOf(failing: Case): Code {
   if (finding.code === 'download-not-released') {
     return [steps, 'await setTimeout(500);', "assert.equal(open, 0, 'its source stays open');"];
   }
+  if (finding.code === 'http-hang' && finding.awaited.on === 'end') {
+    return [WATCH_RESPONSE, steps, 'await finished(response);'];
+  }
   const next = ['hold = undefined;', 'await expectBytes(await answerTo(ask()), 200, bytes);'];
   return [steps, finding.phase && next.slice(has(plan, 'stalled') ? 1 : 0)];
 }
@@ -71,8 +75,7 @@ function exchangeOf(failing: Case): Code {
   }
   if (check.name === 'backpressure' && finding.code === 'download-drains') {
     return [
-      'let response;',
-      "server.prependListener('request', (_, res) => (response = res));",
+      WATCH_RESPONSE,
       'await answerTo(ask());',
       'for (let before; given !== before; await setTimeout(300)) before = given;',
       "assert.ok(Math.max(given, response.writableLength) < 0.8 * bytes.length, 'it drains its source');",
@@ -133,7 +136,7 @@ function conditionOf(plan: Plan): [Code, string | undefined] {
   const fields = {
     current: "'if-range': etag?.[0] === '\"' ? etag : date",
     stale: `'if-range': etag?.[0] === '"' ? '${OTHER.etag}' : '${OTHER.date}'`,
-    unchanged: "'if-none-match': etag",
+    unchanged: "[etag ? 'if-none-match' : 'if-modified-since']: etag ?? date",
     changed: `'if-none-match': '${OTHER.etag}'`,
   };
   return [condition && condition !== 'changed' && learning, condition && fields[condition]];

@@ -14,7 +14,7 @@ export const RANGE_TRAITS = {
   longsuffix: 'a suffix that is longer than the data',
   current: 'If-Range with its own validator',
   stale: 'If-Range with another validator',
-  unchanged: 'If-None-Match with its own ETag',
+  unchanged: 'a request for the data only if it has changed',
   changed: 'If-None-Match with another ETag',
 };
 

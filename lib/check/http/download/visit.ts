@@ -79,7 +79,15 @@ export class DownloadVisit {
     if (!download.fault) await exchange.whole();
     const fault = download.fault ?? (await download.judge());
     // A client has what it wants before the route has ended, or has written too much.
-    await run.soon(() => !!fault || exchange.isSpent || connection.isClosed || !peer?.response);
+    await run.until(
+      () =>
+        !!fault ||
+        connection.stray > 0 ||
+        exchange.isSpent ||
+        connection.isClosed ||
+        !peer?.response,
+      () => ({ on: 'end' }),
+    );
     const length = answer.header('content-length');
     const isCutOff = fault?.code !== 'download-wrong' || fault.cause.kind === 'truncated';
     if (connection.stray > 0 && isCutOff)
@@ -100,7 +108,7 @@ export class DownloadVisit {
     const { readings } = data;
     const open = (): Reading | undefined => readings.find(({ isOpen }) => isOpen);
     if (!open() || (await run.soon(() => !open()))) return;
-    const { form } = open() as Reading;
+    const { form } = open() ?? readings[0];
     if (form === 'file' && (await this.#keepsFileOpen())) return;
     if (!(await run.eventually(() => !open())))
       await run.fail({ code: 'download-not-released', form });

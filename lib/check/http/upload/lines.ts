@@ -12,6 +12,7 @@ import {
   IDLE,
   serving,
   SLOW_DISK,
+  WATCH_RESPONSE,
 } from '../lines';
 import { lookalike } from '../wire/form';
 import { HELD_SHARE } from './checks/memory';
@@ -108,10 +109,7 @@ function breakingOff({ plan, finding, subject }: Case): Code {
   const { sizes, count = 0 } = plan;
   const isWatched = finding.code === 'upload-accepts-short' && subject.kind !== 'url';
   const start = [
-    isWatched && [
-      'let response;',
-      "server.prependListener('request', (_, res) => (response = res));",
-    ],
+    isWatched && WATCH_RESPONSE,
     `const { req, body, answer } = begin(randomBytes(${sizes[0]})${has(plan, 'short') ? `, ${count}` : ''});`,
   ];
   if (has(plan, 'short')) return [start, 'req.end(body);', 'await answer.catch(() => {});', IDLE];
@@ -160,7 +158,8 @@ function inMemory({ sizes: [size] }: Plan): Code {
 }
 
 function declareBegin({ subject, plan }: Case): Code {
-  const { wrapping, options, isForm } = subject;
+  const { options, isForm } = subject;
+  const wrapping = subject.wrappingFor(plan);
   const [before, between] = wrapping.before.toString().split(fileNameOf(0)).map(quote);
   const parts = `[Buffer.from(${before} + \`file-\${count++}.bin\` + ${between}), file, Buffer.from(${quote(wrapping.after.toString())})]`;
   const headers = headersOf(options, [

@@ -32,7 +32,7 @@ export async function faultInFolder(
 
   await run.idle({ waitsForTimers: true });
   const later = upload.added();
-  const holder = await holderOf(run, later, content);
+  const holder = await holderOf(run, upload.candidates(), content);
   const then = files.find(({ path }) => path === holder?.path);
   // A file that was whole at the answer may have been moved since.
   if (holder && !then && files.some(({ stamp }) => stamp === holder.stamp)) return undefined;
@@ -43,7 +43,7 @@ export async function faultInFolder(
   return { code: 'upload-wrong', size, name: relative(folder, nearest.path), cause: error };
 }
 
-export async function holderOf(
+async function holderOf(
   run: HttpRun,
   files: readonly Entry[],
   content: Recipe,

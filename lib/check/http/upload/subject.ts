@@ -56,13 +56,17 @@ export class UploadSubject implements HttpSubject<UploadVisit> {
   }
 
   /** That of the body around a file of this size. */
-  lengthOf(size: number): number {
-    return this.wrapping.before.length + size + this.wrapping.after.length;
+  lengthOf(size: number, { before, after } = this.wrapping): number {
+    return before.length + size + after.length;
+  }
+
+  wrappingFor(plan: Plan): Wrapping {
+    return wrappingOf(this.options.field, fileNameOf(0), has(plan, 'fields'));
   }
 
   describe(plan: Plan): (string | undefined)[] {
     const { count, linkSizes } = plan;
-    const length = formatCount(this.lengthOf(plan.sizes[0]), 'byte');
+    const length = formatCount(this.lengthOf(plan.sizes[0], this.wrappingFor(plan)), 'byte');
     const isCutShort = count !== undefined && !has(plan, 'lookalike');
     let offset = 0;
     const cuts = linkSizes?.map((piece) => formatNumber((offset += piece)));

@@ -8,6 +8,7 @@ export const UPLOAD_TRAITS = {
   late: 'each piece once the route is idle',
   slow: 'a slow disk',
   lookalike: 'a file that holds the start of the boundary',
+  fields: 'a text field on each side of the file',
   reset: 'the client leaves with a reset',
   sudden: 'it leaves at once',
   short: 'a whole request whose form is cut short',

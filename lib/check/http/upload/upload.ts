@@ -16,6 +16,8 @@ export interface Framing {
 
 /** So much fits in the system's buffers, so a route that takes uploads in turn blocks no sender. */
 const BUFFERED = 512 * 1024;
+/** So many bytes tell one upload from any other. */
+export const TELLING = 16;
 const BATCH = 4 * BULK_SIZE;
 
 const CRLF = Buffer.from('\r\n');
@@ -28,7 +30,7 @@ export class Upload {
   readonly length: number;
   sent = 0;
   readonly responseBody: Buffer[] = [];
-  /** The status as the route wrote it, and the files that were new at that moment. */
+  /** The status as the route wrote it, and the candidates at that moment. */
   answered: { status: number; files: Entry[] } | undefined;
   readonly #before: Entry[];
   readonly #cursor: Cursor;
@@ -42,7 +44,8 @@ export class Upload {
     private readonly framing: Framing,
   ) {
     const { method, isChunked, expectsContinue, cutTo = Infinity } = framing;
-    const onAnswer = (status = 0): void => void (this.answered ??= { status, files: this.added() });
+    const onAnswer = (status = 0): void =>
+      void (this.answered ??= { status, files: this.candidates() });
     this.size = content.size as number;
     this.length = Math.min(wrapping.before.length + this.size + wrapping.after.length, cutTo);
     this.#before = listFiles(folder);
@@ -72,6 +75,14 @@ export class Upload {
   /** The files that are new or changed since it began. */
   added(): Entry[] {
     return addedTo(this.#before, listFiles(this.folder));
+  }
+
+  /** The files that may hold it. One that is written twice in a few milliseconds looks unchanged. */
+  candidates(): Entry[] {
+    const files = listFiles(this.folder);
+    const added = addedTo(this.#before, files);
+    const alike = files.filter((file) => file.size === this.size && !added.includes(file));
+    return this.size < TELLING ? added : [...added, ...alike];
   }
 
   /** Like any client, it stops once it is refused. */

@@ -51,7 +51,7 @@ export class UploadVisit {
     const content: Recipe = has(plan, 'lookalike')
       ? toRecipe(lookalike(plan.count ?? 0))
       : run.newContent(size);
-    const wrapping = wrappingOf(options.field, fileNameOf(this.#count++));
+    const wrapping = wrappingOf(options.field, fileNameOf(this.#count++), has(plan, 'fields'));
     const upload = new Upload(
       site,
       connection ?? (await site.connect()),

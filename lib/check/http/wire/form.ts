@@ -16,11 +16,19 @@ export interface Wrapping {
 
 const FILE_TYPE = 'application/octet-stream';
 
-/** With no `field`, the body is the file alone. */
-export function wrappingOf(field: string | undefined, fileName: string): Wrapping {
+/** With no `field`, the body is the file alone. `hasFields` puts a text field on each side of it. */
+export function wrappingOf(
+  field: string | undefined,
+  fileName: string,
+  hasFields = false,
+): Wrapping {
   if (field === undefined) return { type: FILE_TYPE, before: NO_BYTES, after: NO_BYTES };
   // Browsers escape these three, and send the rest as UTF-8.
   const name = field.replace(/["\r\n]/g, encodeURIComponent);
+  const text = (key: string): string =>
+    hasFields
+      ? `--${BOUNDARY}\r\nContent-Disposition: form-data; name="${key}"\r\n\r\ncafé\r\n`
+      : '';
   const head = [
     `--${BOUNDARY}`,
     `Content-Disposition: form-data; name="${name}"; filename="${fileName}"`,
@@ -28,8 +36,8 @@ export function wrappingOf(field: string | undefined, fileName: string): Wrappin
   ];
   return {
     type: `multipart/form-data; boundary=${BOUNDARY}`,
-    before: Buffer.from(`${head.join('\r\n')}\r\n\r\n`),
-    after: Buffer.from(`${DELIMITER}--\r\n`),
+    before: Buffer.from(`${text('before')}${head.join('\r\n')}\r\n\r\n`),
+    after: Buffer.from(`\r\n${text('after')}--${BOUNDARY}--\r\n`),
   };
 }
 

@@ -1,5 +1,5 @@
 import { HTTP_MS } from '../../../running/limits';
-import { downloadCheck } from '../subject';
+import { downloadCheck, UNWATCHED } from '../subject';
 import { planOf } from '../traits';
 
 const MIB = 2 ** 20;
@@ -10,7 +10,8 @@ export const backpressure = downloadCheck({
   name: 'backpressure',
   when: 'default',
 
-  plans({ form, encodings }) {
+  plans({ form, encodings, isWatched }, { note }) {
+    if (!isWatched) note(`${UNWATCHED} seen: only the queue of its socket was measured`);
     const size = form === 'url' ? SIZE.proxied : SIZE.direct;
     const plain = planOf(size);
     return encodings.has('gzip') ? [plain, planOf(size, ['gzip'])] : [plain];

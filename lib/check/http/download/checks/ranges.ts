@@ -76,6 +76,7 @@ export async function headersOf(visit: DownloadVisit, plan: Plan): Promise<Field
   const { answer } = await visit.get();
   const [etag, date] = [answer.header('etag'), answer.header('last-modified')];
   if (!range) {
+    if (!etag && date && has(plan, 'unchanged')) return { 'if-modified-since': date };
     return etag ? { 'if-none-match': has(plan, 'changed') ? OTHER.etag : etag } : NOTES.noEtag;
   }
   const isStrong = etag !== undefined && !etag.startsWith('W/');

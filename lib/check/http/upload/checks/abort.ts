@@ -8,11 +8,8 @@ import { DELIMITER } from '../../wire/form';
 import type { Entry } from '../listing';
 import { uploadCheck, type UploadSubject } from '../subject';
 import { has, planOf } from '../traits';
-import type { Upload } from '../upload';
+import { TELLING, type Upload } from '../upload';
 import type { UploadVisit } from '../visit';
-
-/** So much of a file tells whose it is. */
-const TELLING = 64;
 
 const HALF_FILE =
   "an upload that is cut short leaves a half file, which fails under also: 'atomic'";
@@ -124,10 +121,10 @@ function successOf({ exchange }: Upload, hasKeptNothing: boolean): number | unde
 
 /** The files that it has added, and that hold its start but not all of it. */
 function halfFilesOf(upload: Upload): Entry[] {
-  const start = upload.content.open(0, {}).read(TELLING) as Buffer;
+  const start = upload.content.open(0, {}).read(TELLING) as Buffer | null;
   return upload.added().filter(({ path, size }) => {
     const bytes = size === upload.size ? undefined : startOf(path);
-    return bytes && commonPrefix(bytes, start) === Math.min(bytes.length, start.length);
+    return start && bytes && commonPrefix(bytes, start) === Math.min(bytes.length, start.length);
   });
 }
 

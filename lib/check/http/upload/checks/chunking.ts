@@ -4,6 +4,7 @@ import { SIZES } from '../../check';
 import { DELIMITER, lookalike } from '../../wire/form';
 import { uploadCheck, type UploadSubject } from '../subject';
 import { has, planOf } from '../traits';
+import { isRefusal } from '../visit';
 
 /** It divides no buffer. */
 const PIECE = 4093;
@@ -18,6 +19,8 @@ const REFUSALS = [
   { trait: 'expect', status: 417, note: 'it refuses Expect: 100-continue with 417' },
 ] as const;
 
+const NO_FIELDS = 'it refuses a form with other fields';
+
 export const chunking = uploadCheck({
   name: 'chunking',
   when: 'default',
@@ -29,6 +32,7 @@ export const chunking = uploadCheck({
     const refusal = REFUSALS.find(
       ({ trait, status }) => has(plan, trait) && status === upload.answered?.status,
     );
+    if (has(plan, 'fields') && isRefusal(upload.answered?.status)) return passWithNote(NO_FIELDS);
     return refusal ? passWithNote(refusal.note) : visit.expectSaved(upload);
   },
 });
@@ -67,12 +71,15 @@ function formCuts(subject: UploadSubject): Plan[] {
   ];
   const phases = Array.from({ length: STRIDE }, (_, index) => index + 1);
   const lengths = settings.thorough ? phases.slice(0, DELIMITER.length - 1) : LOOKALIKES;
+  const forms = [planOf(size), ...(settings.thorough ? [planOf(size, ['fields'])] : [])];
   return [
-    ...phases.map((first) =>
-      planOf(size, [], { linkSizes: strided(subject.lengthOf(size), first, STRIDE) }),
-    ),
+    ...forms.flatMap((plan) => {
+      const length = subject.lengthOf(size, subject.wrappingFor(plan));
+      return phases.map((first) => ({ ...plan, linkSizes: strided(length, first, STRIDE) }));
+    }),
     ...lengths.flatMap((count) => {
       const { length } = lookalike(count);
+      if (length > subject.small) return [];
       const start = wrapping.before.length;
       // Each piece ends where a false start does.
       const afterEach = [start + count, count + 1, count, length - 3 * count - 1];
