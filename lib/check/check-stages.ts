@@ -8,8 +8,9 @@ import { NO_BYTES } from '../sources/bytes';
 import { fromSource } from '../stages/from-source';
 import { isReadable } from '../stages/result';
 import { ALWAYS_LISTED, STAGE_CHECKS } from './checks/list';
+import { encodeContent } from './inputs/callbacks';
 import { readExpected, readInput } from './inputs/given';
-import { ownSample, stretch } from './inputs/samples';
+import { encodedSample, ownSample, stretch } from './inputs/samples';
 import type { SampleName } from './model/plan';
 import type { Sample } from './model/sample';
 import type { Settings } from './model/settings';
@@ -43,6 +44,7 @@ export type MakeReadable = () => AnyReadable | PromiseLike<AnyReadable>;
 
 const NAMES = STAGE_CHECKS.map(({ name }) => name);
 const OUTPUT_OPTIONS = [...SHARED_OPTIONS, 'records', 'normalize'] as const;
+const INPUT_OPTIONS = ['input', 'grow', 'explore', 'encode', 'reference'] as const;
 
 /**
  * Runs fresh stages on one input under unkind conditions. Rejects with a `TransformCheckError`
@@ -55,8 +57,7 @@ export async function checkTransform(
   validateFactory(makeStages);
   const given = validateOptions(options, [
     ...OUTPUT_OPTIONS,
-    'input',
-    'grow',
+    ...INPUT_OPTIONS,
     'expected',
     'truncation',
   ]);
@@ -64,7 +65,7 @@ export async function checkTransform(
   const input = await readInput(given.input);
   const expected = await readExpected(given.expected, !!call.settings.normalize);
   return search(
-    stagesFactory(makeStages, !!input.values),
+    stagesFactory(makeStages, !!input.values && !given.encode),
     { ...input, expected, share: 1 },
     given,
     call,
@@ -77,14 +78,14 @@ export async function checkRoundTrip(
   options?: CheckRoundTripOptions,
 ): Promise<CheckResult> {
   validateFactory(makeStages);
-  const given = validateOptions(options, [...OUTPUT_OPTIONS, 'input', 'grow', 'maxSize']);
+  const given = validateOptions(options, [...OUTPUT_OPTIONS, ...INPUT_OPTIONS, 'maxSize']);
   const call = parseSettings('round-trip', given, NAMES);
   if (given.input === undefined)
     return search(stagesFactory(makeStages, false), undefined, given, call);
-  const { input, values } = await readInput(given.input);
+  const { input, values, isString } = await readInput(given.input);
   const resize = values ? undefined : (length: number) => stretch(input, length);
-  const sample = { input, values, expected: values ?? input, share: 1, resize };
-  return search(stagesFactory(makeStages, !!values), sample, given, call);
+  const sample = { input, values, isString, expected: values ?? input, share: 1, resize };
+  return search(stagesFactory(makeStages, !!values && !given.encode), sample, given, call);
 }
 
 /** As `checkTransform`, for a readable that takes no input. */
@@ -116,19 +117,24 @@ async function search(
   { settings, replay }: { settings: Settings; replay?: Replay },
 ): Promise<CheckResult> {
   const own = (name: SampleName): Sample => ownSample(name, settings.seed, settings.maxSize);
-  const sample = replay
-    ? sampleToReplay(replay, options.replay, given, own)
-    : (given ?? own('text'));
+  const prepared = async (content: Sample): Promise<Sample> =>
+    settings.encode ? encodedSample(content, await encodeContent(settings, content)) : content;
+  const sample = await prepared(
+    replay
+      ? sampleToReplay(replay, options.replay, given, own, !!settings.encode)
+      : (given ?? own('text')),
+  );
   const session = new StageSession(factory, settings);
   try {
     const loop = new Loop<Subject>(session, progressTo(options.onProgress, replayOf));
     const stageSearch = new StageSearch(loop, STAGE_CHECKS);
     const subject = new Subject(session, settings, sample);
-    const others = ({ facts }: Subject): Subject[] => {
+    const others = async ({ facts }: Subject): Promise<Subject[]> => {
       const names: SampleName[] = facts.stages[0].takesOnlyText ? ['prose'] : ['binary', 'long'];
-      return given ? [] : names.map((name) => subject.withSample(own(name)));
+      const samples = await Promise.all(given ? [] : names.map((name) => prepared(own(name))));
+      return samples.map((other) => subject.withSample(other));
     };
-    if (replay) await stageSearch.replay(subject, replay.check, replay.plan, replay.from);
+    if (replay) await stageSearch.replay(subject, replay);
     else await stageSearch.runAll(subject, others);
     const causes = await findCauses(loop);
     return conclude(loop, settings, {

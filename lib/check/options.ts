@@ -60,6 +60,15 @@ export interface CheckSourceOptions extends OutputCheckOptions {
 interface InputCheckOptions extends OutputCheckOptions {
   /** An input that is `count` units big, for a format in which no part can be repeated. */
   grow?: (count: number) => Source;
+  /** How many runs `explore` makes. Giving it also lets that check change any byte of the input. */
+  explore?: number;
+  /**
+   * For a decoder. `input` is then the content, and the stages get what this gives for it: bytes,
+   * text or a readable, or a promise of one. It gets a string, a Buffer or values, as `input` is.
+   */
+  encode?(content: never): unknown;
+  /** The right output for any input, which it gets as a Buffer or as values. If it throws, the input is not valid. */
+  reference?(input: never): unknown;
 }
 
 export interface CheckRoundTripOptions extends InputCheckOptions {
@@ -136,6 +145,11 @@ export function parseSettings(
     records: optional('records', validateBoolean) ?? replay?.records,
     normalize: optional('normalize', validateFunction),
     grow: optional('grow', validateFunction),
+    explore: optional('explore', (name, runs) =>
+      validateInteger(name, runs, 1, Number.MAX_SAFE_INTEGER),
+    ),
+    encode: optional('encode', validateFunction),
+    reference: optional('reference', validateFunction),
     maxSize: optional('maxSize', parseSize),
     signal: validateSignal(options.signal),
   };

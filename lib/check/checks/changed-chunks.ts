@@ -1,19 +1,16 @@
 // Finds chunks that change after they were handed over, for `output-reuse` and `input-mutation`.
 import { isBytes } from '../../sources/bytes';
-import { describeChange } from '../report/difference';
-import { type Finding, noVerdict, type Verdict } from '../model/finding';
+import type { Code } from '../lines/module';
+import { noVerdict, type Verdict } from '../model/finding';
 import type { Plan } from '../model/plan';
 import { hasChanged, snapshot } from '../model/snapshot';
-import { ownCopy } from '../running/play';
+import { ownCopy } from '../running/own-copy';
+import type { Failing } from '../search/check';
 import { fillingPlans, newControlRun, someChunkings } from '../search/control';
+import { assertSame, linesForFinding, printing } from '../search/lines';
 import type { Subject } from '../search/subject';
 
 export type Role = 'emitted' | 'given';
-
-const ADVICE = {
-  emitted: 'one buffer or object is filled again while a reader still holds it. Emit a copy',
-  given: 'a chunk is changed in place, though its writer may use it again. Work on a copy',
-};
 
 interface Watched {
   stage: number;
@@ -55,17 +52,49 @@ export async function watchChunks(role: Role, plan: Plan, subject: Subject): Pro
   const changed = watched.find(({ chunk, copy }) => hasChanged(chunk, copy));
   if (changed) {
     const number = watched.filter(({ stage }) => stage === changed.stage).indexOf(changed) + 1;
-    return describe(role, run.nameOf(changed.stage), number, changed);
+    const { stage, copy: before, chunk: after } = changed;
+    const hint = role === 'emitted' ? 'buffer-reused' : 'changed-in-place';
+    return {
+      kind: 'conduct',
+      code: 'chunk-changed',
+      role,
+      number,
+      before,
+      after,
+      hint,
+      stage: run.numberOf(stage),
+    };
   }
   if (watched.length === 0)
     return noVerdict(`no chunk ${role === 'given' ? 'of bytes ' : ''}was ${role}`);
   return trouble && noVerdict('', trouble);
 }
 
-function describe(role: Role, name: string, number: number, { chunk, copy }: Watched): Finding {
-  const problem =
-    role === 'emitted'
-      ? `chunk ${number} from ${name} changed after it was emitted`
-      : `${name} wrote into chunk ${number} of those it was given`;
-  return { kind: 'conduct', problem, detail: describeChange(copy, chunk), advice: ADVICE[role] };
+export function changeLines(failing: Failing<Subject>): Code {
+  const { subject, plan, finding } = failing;
+  if (finding.code !== 'chunk-changed') return linesForFinding(failing);
+  const index = (finding.stage ?? 1) - 1;
+  const copy = isBytes(finding.before) ? 'Buffer.from(chunk)' : 'structuredClone(chunk)';
+  const isEmitted = finding.role === 'emitted';
+  const form = { gives: 'nothing', keep: isEmitted ? 'watch(chunk)' : 'chunk' } as const;
+  return printing(subject, form, (printer) => {
+    printer.need([
+      'const watched = [];',
+      `const watch = (chunk) => (watched.push([chunk, ${copy}]), chunk);`,
+    ]);
+    // A later stage is given copies of what the one before it has emitted.
+    const isLater = !isEmitted && index > 0;
+    const script = subject.scriptOf(isLater ? { ...plan, stage: index + 1 } : plan);
+    const wrapChunk = (chunk: string): string =>
+      `watch(${isLater ? `Buffer.from(${chunk})` : chunk})`;
+    const call = printer.call(plan, {
+      script,
+      upTo: index + 1,
+      wrapChunk: isEmitted ? undefined : wrapChunk,
+    });
+    return [
+      `await ${call};`,
+      `for (const [chunk, copy] of watched) ${assertSame(subject, plan, copy, 'copy')}`,
+    ];
+  });
 }

@@ -1,17 +1,20 @@
 // The runs of `chunk-types` that are about surrogate pairs: the two halves of a character in a string.
-import { printable } from '../../options/show';
 import { inserting, withTimes, wordPlaces } from '../inputs/spans';
-import { type Finding, noVerdict, prefixed, type Verdict } from '../model/finding';
-import { lengthOf, type Plan } from '../model/plan';
+import { block, type Code, Unwritable } from '../lines/module';
+import { type Finding, noVerdict, type Verdict } from '../model/finding';
+import { aimOf, lengthOf, type Plan } from '../model/plan';
+import type { Script } from '../model/script';
 import { isText } from '../model/show-bytes';
 import { compareTranscripts } from '../model/transcript';
-import { wordsFor } from '../report/wording';
-import { streamOf } from '../running/describe-stages';
-import { type PlayOptions, play } from '../running/play';
+import { streamOf } from '../script/describe-stages';
+import { type PlayOptions, play } from '../script/player';
 import type { StageRun } from '../running/stage-run';
 import { keepsStrings } from '../running/stage-state';
+import { entryOf, type Pen } from '../script/steps';
+import type { Failing } from '../search/check';
+import { assertSame, printing, spelledFormOf } from '../search/lines';
 import type { Subject } from '../search/subject';
-import { aimOf, gateBefore } from '../running/gate';
+import { gateBefore } from '../running/gate';
 import { planOf, type Trial, trialOf } from '../measured/growth';
 
 const PAIR = '😀';
@@ -20,11 +23,6 @@ const HALF_AT_EDGE = /^[\udc00-\udfff]|[\ud800-\udbff]$/;
 const PLACES = 3;
 /** Enough pairs in a row to lie across the end of any piece of up to 64 Ki units. */
 const RUNS_OF_PAIRS = [1, 100, 35_000];
-
-const ADVICE = {
-  cut: 'each string is encoded or escaped by itself. Keep a high surrogate at its end for the next one',
-  half: 'a string is cut by its length, inside a character. Whatever encodes each chunk by itself will damage it',
-};
 
 export function* pairPlans(subject: Subject): Iterable<Plan> {
   const { input, values } = subject.sample;
@@ -60,8 +58,16 @@ async function playWithPair(
   const [first, ...rest] = subject.chunksOf(plan);
   const paired = typeof first === 'string' ? first.replace(/^.?/su, `$&${PAIR}`) : first;
   const run = await subject.session.newRun();
-  const options = { ...subject.openingFor(plan), ...optionsFor(run) };
-  return trialOf(subject, await play(run, plan, [paired, ...rest], options));
+  const options = { ...subject.openingFor(plan, subject.scriptOf(plan)), ...optionsFor(run) };
+  return trialOf(
+    subject,
+    await play(
+      run,
+      subject.scriptOf(plan),
+      subject.sample.values ? [paired, ...rest] : subject.inputOf(plan),
+      options,
+    ),
+  );
 }
 
 export async function tryCutPair(plan: Plan, subject: Subject): Promise<Verdict> {
@@ -79,7 +85,7 @@ export async function tryCutPair(plan: Plan, subject: Subject): Promise<Verdict>
         const isOwn = index === 0 && subject.facts.stages[0].inputMode === 'bytes';
         const chunks = takesStrings && isOwn ? held.map(String) : [...held];
         const at = chunks.findIndex((chunk) => typeof chunk === 'string' && WHOLE_PAIR.test(chunk));
-        if (at < 0 || !takesStrings) return run.finish({ kind: 'conduct', problem: 'no strings' });
+        if (at < 0 || !takesStrings) return run.finish({ kind: 'conduct', code: 'given-up' });
         const text = chunks[at] as string;
         const cut = text.search(WHOLE_PAIR) + (shift ?? 0);
         pieces = shift === undefined ? [text] : [text.slice(0, cut), text.slice(cut)];
@@ -88,26 +94,20 @@ export async function tryCutPair(plan: Plan, subject: Subject): Promise<Verdict>
           inlet.write(chunk);
           await inlet.taken();
         }
-        inlet.port.end();
+        inlet.end();
       }),
     );
 
-  const due = await cutAt();
-  if (due.trouble) return noVerdict('no link carries strings');
+  const whole = await cutAt();
+  if (whole.trouble) return noVerdict('no link carries strings');
   // If a cut beside the pair matters too, each string is a record.
   const beside = await cutAt(0);
-  if (beside.trouble || beside.text !== due.text) return noVerdict('its strings are records');
+  if (beside.trouble || beside.text !== whole.text) return noVerdict('its strings are records');
   const inside = await cutAt(1);
-  const finding = inside.trouble ?? compareTranscripts(due, inside, 'whole-pair');
+  const finding = inside.trouble ?? compareTranscripts(whole, inside, 'whole-pair');
   if (!finding) return undefined;
-  const shown = `strings      ${showEdge(pieces[0].slice(-16))}, ${showEdge(pieces[1].slice(0, 16))}`;
-  const name = subject.facts.stages.length === 1 ? 'the stream' : `stage ${index + 1}`;
-  const detail = [wordsFor(finding).detail ?? [], shown].flat().join('\n');
-  return {
-    ...prefixed(`with a string for ${name} cut inside a surrogate pair,`, finding),
-    detail,
-    advice: ADVICE.cut,
-  };
+  const stage = subject.facts.stages.length === 1 ? undefined : index + 1;
+  return { ...finding, circumstance: { code: 'pair-cut', stage, pieces }, hint: 'pair-cut' };
 }
 
 export async function tryHalfPair(plan: Plan, subject: Subject): Promise<Verdict> {
@@ -116,12 +116,12 @@ export async function tryHalfPair(plan: Plan, subject: Subject): Promise<Verdict
     const look = (chunk: unknown, from: number): unknown => {
       if (typeof chunk !== 'string' || !HALF_AT_EDGE.test(chunk)) return chunk;
       const edge = /[\ud800-\udbff]$/.test(chunk) ? chunk.slice(-17) : chunk.slice(0, 17);
-      const problem = `${run.nameOf(from)} emitted half of a surrogate pair`;
       finding ??= {
         kind: 'conduct',
-        problem,
-        detail: `emitted      ${showEdge(edge)}`,
-        advice: ADVICE.half,
+        code: 'half-pair',
+        stage: run.numberOf(from),
+        edge,
+        hint: 'half-pair',
       };
       return chunk;
     };
@@ -130,7 +130,44 @@ export async function tryHalfPair(plan: Plan, subject: Subject): Promise<Verdict
   return finding ?? (trouble && noVerdict('', trouble));
 }
 
-/** JSON escapes a lone half, which a terminal would not show. */
-function showEdge(text: string): string {
-  return printable(JSON.stringify(text));
+/** The checker puts a pair into the first value of an input that has values. */
+function pairing({ sample }: Subject): string | undefined {
+  return sample.values && `values[0] = values[0].replace(/^.?/su, '$&${PAIR}');`;
+}
+
+export function cutPairLines({ subject, plan }: Failing<Subject>): Code {
+  const index = aimOf(plan);
+  const { aim } = subject.scriptOf({ sizes: plan.sizes, stage: index + 1 });
+  if (index > 0 && subject.sample.values) throw new Unwritable();
+  return printing(subject, spelledFormOf(subject, plan), (printer) => {
+    const [actual, expected] = [String.raw`.split(/(?<=[\ud800-\udbff])/)`, ''].map((cutting) => {
+      const feed = ({ driver, take }: Pen): Code => [
+        pairing(subject),
+        take(index > 0 ? 'all' : plan.sizes, (chunk) =>
+          block(`for (const text of [String(${chunk})${cutting}].flat())`, [
+            driver.drain?.('text', String),
+            'await setImmediate();',
+          ]),
+        ),
+        driver.end(''),
+      ];
+      const script: Script = { steps: [], reader: 'eager', aim: index > 0 ? aim : undefined };
+      return `await ${printer.call(plan, { script, feed, suffix: 'Whole' })}`;
+    });
+    return assertSame(subject, plan, actual, expected);
+  });
+}
+
+export function halfPairLines({ subject, plan, finding }: Failing<Subject>): Code {
+  return printing(subject, { gives: 'values' }, (printer) => {
+    const { steps } = subject.scriptOf(plan);
+    const feed = (pen: Pen): Code => [
+      pairing(subject),
+      steps.map((step) => entryOf(step).print(step, pen)),
+    ];
+    return block(
+      `for (const chunk of await ${printer.call(plan, { feed, upTo: finding.stage ?? 1 })})`,
+      "assert.ok(typeof chunk !== 'string' || chunk.isWellFormed(), 'it emitted half of a character');",
+    );
+  });
 }

@@ -2,41 +2,36 @@ import { Buffer } from '#stream';
 import { isContinuation } from '../../mismatch/utf8';
 import { isBytes } from '../../sources/bytes';
 import { cutsFrom, sizesFrom } from '../inputs/cuts';
-import { type Finding, passWithNote, type Verdict } from '../model/finding';
+import { trialOf } from '../measured/growth';
+import { passWithNote, type Verdict } from '../model/finding';
+import type { Hint } from '../model/hint';
 import type { Plan } from '../model/plan';
 import { isText } from '../model/show-bytes';
 import { compareTranscripts } from '../model/transcript';
-import { type Outcome, ownCopy, type PlayOptions } from '../running/play';
-import type { StageRun } from '../running/stage-run';
+import { ownCopy } from '../running/own-copy';
 import { failedControl, playControl, someChunkings } from '../search/control';
+import { assertSame, linesForFinding, printing, spelledFormOf } from '../search/lines';
 import type { Check, Subject } from '../search/subject';
-import { gateBefore } from '../running/gate';
-import { trialOf } from '../measured/growth';
-import { pairPlans, tryCutPair, tryHalfPair } from './chunk-types-pairs';
-import { NEEDS_INPUT } from '../search/unfit';
+import {
+  cutPairLines,
+  halfPairLines,
+  pairPlans,
+  tryCutPair,
+  tryHalfPair,
+} from './chunk-types-pairs';
 
 const UNITS = 200;
 
-const VARIANTS: Partial<Record<string, { run: string; advice: string }>> = {
-  strings: {
-    run: 'each chunk written as a string',
-    advice: 'a string is read as if it were bytes, or its length is taken for a count of bytes',
-  },
-  arrays: {
-    run: 'each chunk written as a plain Uint8Array',
-    advice:
-      "a chunk is used as a Buffer: a Uint8Array's toString() gives numbers, and it has no readUInt32BE()",
-  },
-  reused: {
-    run: 'each buffer overwritten once its write is done',
-    advice: 'a chunk, or a view of it, is kept after its write is done. Copy what is kept',
-  },
+const VARIANTS: Partial<Record<string, { run: string; hint: Hint }>> = {
+  strings: { run: 'each chunk written as a string', hint: 'string-as-bytes' },
+  arrays: { run: 'each chunk written as a plain Uint8Array', hint: 'array-as-buffer' },
+  reused: { run: 'each buffer overwritten once its write is done', hint: 'chunk-kept' },
 };
 
 export const chunkTypes: Check<'chunk-types'> = {
   name: 'chunk-types',
   when: 'claim',
-  unfit: { ...NEEDS_INPUT, command: 'a program gets only bytes' },
+  needs: ['input', 'this process'],
   compares: 'its own runs',
   hasChunks: true,
 
@@ -54,6 +49,22 @@ export const chunkTypes: Check<'chunk-types'> = {
   },
 
   describe: ({ variant = '' }) => [VARIANTS[variant]?.run ?? []].flat(),
+
+  lines(failing) {
+    const { subject, plan, finding } = failing;
+    if (plan.variant === 'cut-pair') return cutPairLines(failing);
+    if (plan.variant === 'half-pair') return halfPairLines(failing);
+    if (finding.kind !== 'difference') return linesForFinding(failing);
+    const form = spelledFormOf(subject, plan);
+    // A chunk that is passed on is overwritten later, so it is copied as it comes.
+    const isCopied = plan.variant === 'reused' && form.gives === 'values';
+    const keep = isCopied ? 'output.push(structuredClone(chunk))' : undefined;
+    return printing(subject, { ...form, keep }, (printer) => {
+      const actual = printer.call(plan);
+      const expected = printer.call({ sizes: plan.sizes }, { suffix: 'Plainly' });
+      return assertSame(subject, plan, `await ${actual}`, `await ${expected}`);
+    });
+  },
 };
 
 function* typePlans(subject: Subject): Iterable<Plan> {
@@ -63,13 +74,8 @@ function* typePlans(subject: Subject): Iterable<Plan> {
   // By a callback, a promise or a return. A generator, and a function's source, never tell.
   const tellsWhenDone =
     shape === 'parser' || (shape !== 'function' && (make === 'web' || inputMode !== 'unknown'));
-  const chunkings = [
-    ...subject.afford(
-      UNITS,
-      someChunkings(subject).map((sizes) => ({ sizes })),
-    ),
-  ];
-  for (const { sizes } of chunkings) {
+  const chunkings = someChunkings(subject).map((sizes) => ({ sizes }));
+  for (const { sizes } of subject.afford(UNITS, chunkings)) {
     yield { sizes, variant: 'arrays' };
     if (tellsWhenDone) yield { sizes, variant: 'reused' };
     if (!isText(input) || !Buffer.from(String(input)).equals(input)) continue;
@@ -82,59 +88,16 @@ async function tryType(plan: Plan, subject: Subject): Promise<Verdict> {
   const { variant = '', sizes } = plan;
   const control = await playControl(subject, { sizes });
   if (control.trouble) return failedControl(control.trouble);
-  const run = await subject.session.newRun();
-  const outcome = await subject.play(
-    plan,
-    variant === 'reused' ? reusing(run) : converting(variant),
-    run,
-  );
+  // A later stage may rightly keep a chunk that was passed on to it.
+  const link = (chunk: unknown): unknown => (isBytes(chunk) ? ownCopy(chunk) : chunk);
+  const outcome = await subject.play(plan, variant === 'reused' ? { link } : {});
   const { trouble } = outcome;
   const [{ make, inputMode }] = subject.facts.stages;
   // Only a Node stream of bytes is bound to take strings.
-  if (
-    variant === 'strings' &&
-    trouble?.kind === 'error' &&
-    (make !== 'node' || inputMode !== 'bytes')
-  ) {
-    return passWithNote(`it takes no strings:`, trouble);
-  }
-  const finding = trouble ?? compare(subject, control, outcome);
-  return finding && { ...finding, advice: VARIANTS[variant]?.advice };
-}
-
-/** Chunks that pass through keep their type, so the two are compared as what they spell. */
-function compare(subject: Subject, control: Outcome, outcome: Outcome): Finding | undefined {
-  const [due, actual] = [trialOf(subject, control), trialOf(subject, outcome)];
-  return actual.trouble ?? compareTranscripts(due, actual, 'buffers');
-}
-
-function converting(variant: string): PlayOptions {
-  return {
-    open(open, listener, index) {
-      const port = open(listener);
-      const write = port.write.bind(port);
-      if (index > 0) return port;
-      port.write = (chunk) =>
-        write(variant === 'strings' ? String(chunk) : new Uint8Array(chunk as Buffer));
-      return port;
-    },
-  };
-}
-
-function reusing(run: StageRun): PlayOptions {
-  // A chunk that was passed on must also have reached the next stage, or the reader.
-  const isBusy = (): boolean =>
-    run.chain.links.some(({ port, isFull }) => isFull || port.backlog() > 0);
-  const gate = gateBefore(run, 0, async (held, inlet) => {
-    for (const chunk of held) {
-      inlet.write(chunk);
-      await inlet.taken();
-      while (isBusy() && !run.isOver) await run.sleep(0);
-      await run.sleep(0);
-      if (run.isOver) return;
-      (chunk as Buffer).fill('#');
-    }
-    inlet.port.end();
-  });
-  return { ...gate, link: (chunk) => (isBytes(chunk) ? ownCopy(chunk) : chunk) };
+  const mayRefuse = variant === 'strings' && (make !== 'node' || inputMode !== 'bytes');
+  if (mayRefuse && trouble?.kind === 'error') return passWithNote('it takes no strings:', trouble);
+  // Chunks that pass through keep their type, so the two are compared as what they spell.
+  const [expected, actual] = [trialOf(subject, control), trialOf(subject, outcome)];
+  const finding = actual.trouble ?? compareTranscripts(expected, actual, 'buffers');
+  return finding && { hint: VARIANTS[variant]?.hint, ...finding };
 }

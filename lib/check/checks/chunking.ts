@@ -3,24 +3,22 @@ import type { Plan } from '../model/plan';
 import type { Search } from '../search/check';
 import type { Check, Subject } from '../search/subject';
 import { cutPlans } from './cut-plans';
-import { NEEDS_BYTES } from '../search/unfit';
-
-const VIEW_IGNORED = 'chunk.buffer may be in use without chunk.byteOffset and chunk.byteLength';
 
 export const chunking: Check<'chunking'> = {
   name: 'chunking',
   when: 'default',
-  unfit: NEEDS_BYTES,
+  needs: ['input', 'bytes'],
   compares: 'the plain run',
   hasChunks: true,
   takesRefusedInput: true,
+  goesOn: true,
 
   plans: (subject, search) =>
     subject.length < 2 ? 'an input of under 2 bytes has no cuts' : allPlans(subject, search),
 
   async attempt(plan, subject) {
     const finding = subject.judge(await subject.play(plan));
-    return finding && plan.views ? { ...finding, advice: VIEW_IGNORED } : finding;
+    return finding && plan.views ? { hint: 'view-ignored', ...finding } : finding;
   },
 };
 

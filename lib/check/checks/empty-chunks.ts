@@ -2,24 +2,21 @@ import { evenParts, sizesFrom, whole } from '../inputs/cuts';
 import type { Plan } from '../model/plan';
 import { holdAgainst } from '../search/control';
 import type { Check, Subject } from '../search/subject';
-import { NEEDS_BYTES } from '../search/unfit';
 
 const UNITS = 1500;
 
 export const emptyChunks: Check<'empty-chunks'> = {
   name: 'empty-chunks',
   when: 'default',
-  unfit: { ...NEEDS_BYTES, command: 'a pipe drops empty chunks' },
+  needs: ['input', 'bytes', 'empty chunks'],
   compares: 'the plain run',
   hasChunks: true,
+  goesOn: true,
 
-  plans(subject) {
-    const [{ shape, make }] = subject.facts.stages;
-    const isDropped = shape === 'function' && make === 'node';
-    return isDropped ? 'a Node readable of bytes drops empty chunks' : allPlans(subject);
-  },
+  plans: allPlans,
 
-  attempt(plan, subject) {
+  async attempt(plan, subject) {
+    if (!plan.sizes.includes(0)) return undefined;
     const control = { sizes: plan.sizes.filter((size) => size > 0) };
     return holdAgainst(subject, control, plan, 'no-empty-chunks');
   },

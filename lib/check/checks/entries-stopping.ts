@@ -8,7 +8,7 @@ import { noVerdict, passWithNote, type Verdict } from '../model/finding';
 import type { Plan } from '../model/plan';
 import { type BodyReader, readAtOnce } from '../running/entry-port';
 import { PAUSE_MS } from '../running/limits';
-import { ownCopy } from '../running/play';
+import { ownCopy } from '../running/own-copy';
 import type { Observer, StageRun } from '../running/stage-run';
 import type { Subject } from '../search/subject';
 

@@ -1,18 +1,16 @@
 // A decoder may end its output where its format ends, and then refuse the bytes that follow.
 import type { StageListener } from '../../ports/port';
-import type { PlayOptions } from '../running/play';
+import type { PlayOptions } from '../script/player';
 
 export interface Surplus {
-  readonly options: PlayOptions;
+  /** `writes` gives how many chunks the whole script writes. */
+  options(writes: () => number): PlayOptions;
   wasRefused(): boolean;
 }
 
 /** The stage at `index` may fail once it has ended its output with input left over. */
-export function excusingSurplus(
-  options: PlayOptions,
-  index: number,
-  hasInputLeft: () => boolean,
-): Surplus {
+export function watchForSurplus(index: number): Surplus {
+  let hasInputLeft = (): boolean => false;
   let hasSurplus = false;
   let wasRefused = false;
   const excusing = (listener: StageListener): StageListener => ({
@@ -29,9 +27,17 @@ export function excusingSurplus(
       listener.done();
     },
   });
-  const open: PlayOptions['open'] = (openPort, listener, at) => {
-    const heard = at === index ? excusing(listener) : listener;
-    return options.open?.(openPort, heard, at) ?? openPort(heard);
+  const options = (writes: () => number): PlayOptions => {
+    let written = 0;
+    return {
+      beforeWrite: () => void written++,
+      open(open, listener, at) {
+        if (at !== index) return open(listener);
+        const port = open(excusing(listener));
+        hasInputLeft = () => written < writes() || port.backlog() > 0;
+        return port;
+      },
+    };
   };
-  return { options: { ...options, open }, wasRefused: () => wasRefused };
+  return { options, wasRefused: () => wasRefused };
 }

@@ -1,17 +1,17 @@
 import { Buffer } from '#stream';
+import { spellOption } from '../../options/spelling';
 import { isBytes } from '../../sources/bytes';
-import { cutsFrom, evenParts, sizesFrom, tidy, whole } from '../inputs/cuts';
-import { isFinding, noVerdict, passWithNote, prefixed, type Verdict } from '../model/finding';
+import { evenParts, whole } from '../inputs/cuts';
+import { isFinding, noVerdict, passWithNote, type Verdict } from '../model/finding';
 import { isJoinable, join, sizeOf } from '../model/output';
-import type { Plan } from '../model/plan';
+import { aimOf, type Plan } from '../model/plan';
 import { snapshot } from '../model/snapshot';
-import { ownCopy, VIEW_MARGIN } from '../running/play';
+import { joinLink, linkSupplyOf } from '../script/supply';
 import type { Search } from '../search/check';
 import { newControlRun } from '../search/control';
 import type { Check, Subject } from '../search/subject';
 import { cutPlans } from './cut-plans';
-import { aimOf, gateBefore } from '../running/gate';
-import { excusingSurplus } from './inner-chunking-surplus';
+import { watchForSurplus } from './inner-chunking-surplus';
 
 /** The part of the budgets of `chunking` that all links get: for the input whole, and in parts. */
 const SHARES = { whole: 0.6, parts: 0.1 };
@@ -26,7 +26,7 @@ interface Traffic {
 export const innerChunking: Check<'inner-chunking'> = {
   name: 'inner-chunking',
   when: 'round-trip',
-  unfit: { alone: 'one stage has no link to cut' },
+  needs: ['link'],
   compares: 'the plain run',
   hasChunks: true,
 
@@ -53,8 +53,8 @@ export const innerChunking: Check<'inner-chunking'> = {
     const control = await playThroughGate({ ...plan, linkSizes: undefined }, subject);
     if (isFinding(control))
       return noVerdict("it also fails with the link's chunks as they came:", control);
-    const how = (plan.linkSizes?.length ?? 0) > 1 ? 'cut in other places' : 'joined into one';
-    return prefixed(`with the chunks of ${nameOf(aimOf(plan) - 1)} ${how},`, finding);
+    const isJoined = (plan.linkSizes?.length ?? 0) <= 1;
+    return { ...finding, circumstance: { code: 'link-cut', stage: aimOf(plan) + 1, isJoined } };
   },
 };
 
@@ -63,7 +63,7 @@ function nameOf(link: number): string {
 }
 
 function surplusNote({ stage }: Plan): string {
-  return `at some cuts, stage ${stage} gives all its output, ends it, and then fails on the input that is left. To count that as a failure, give also: 'inner-chunking'`;
+  return `at some cuts, stage ${stage} gives all its output, ends it, and then fails on the input that is left. To count that as a failure, give ${spellOption('also', innerChunking.name)}`;
 }
 
 async function trafficOf(subject: Subject, sizes: readonly number[]): Promise<Traffic | undefined> {
@@ -94,7 +94,7 @@ function whyUncut(
   if (!chunks.some(sizeOf)) return 'nothing crosses it';
   if (modes.every((mode) => mode === 'bytes')) return undefined;
   if (!settings.thorough && !settings.named.includes(innerChunking.name)) {
-    return "its chunks may be messages. To cut it, give also: 'inner-chunking'";
+    return `its chunks may be messages. To cut it, give ${spellOption('also', innerChunking.name)}`;
   }
 
   const boundsOf = (all: unknown[]): string => all.map(sizeOf).filter(Boolean).join();
@@ -125,7 +125,7 @@ function* allPlans(
     ] as const) {
       if (!traffic) continue;
       const { sizes } = traffic;
-      const content = contentOf(traffic.links[link]);
+      const content = joinLink(traffic.links[link]);
       // One byte for each UTF-16 unit of a string, which is enough to aim by.
       const input = typeof content === 'string' ? Buffer.from(content, 'latin1') : content;
       const { origin } = subject.sample;
@@ -152,42 +152,23 @@ function contentOf(chunks: readonly unknown[]): Buffer | string {
 }
 
 async function playThroughGate(plan: Plan, subject: Subject): Promise<Verdict> {
-  const run = await subject.session.newRun();
-  let chunks: readonly unknown[] = [];
-  let hasInputLeft = (): boolean => false;
-  const gate = gateBefore(run, aimOf(plan), async (held, inlet) => {
-    chunks = plan.linkSizes && held.every(isJoinable) ? recut(held, plan.linkSizes) : held;
-    let unwritten = chunks.length;
-    hasInputLeft = () => unwritten > 0 || inlet.port.backlog() > 0;
-    for (const chunk of chunks) {
-      if (run.isOver) return;
-      unwritten--;
-      inlet.write(ownCopy(chunk, plan.views ? VIEW_MARGIN : 0));
-      await inlet.taken();
-    }
-    inlet.port.end();
-  });
-  const surplus = excusingSurplus(gate, aimOf(plan), () => hasInputLeft());
+  const surplus = watchForSurplus(aimOf(plan));
   const isStrict = subject.settings.named.includes(innerChunking.name);
-  const finding = subject.judge(await subject.play(plan, isStrict ? gate : surplus.options, run));
+  const held: unknown[] = [];
+  const link = (chunk: unknown, from: number): unknown => {
+    if (from === aimOf(plan) - 1) held.push(snapshot(chunk));
+    return chunk;
+  };
+  const cut = (): unknown[] => [...linkSupplyOf(held)(plan.linkSizes ?? 'all')];
+  const options = isStrict
+    ? { link }
+    : { link, ...surplus.options(() => cut().length + plan.sizes.length) };
+  const finding = subject.judge(await subject.play(plan, options));
   if (!finding) return surplus.wasRefused() ? passWithNote(surplusNote(plan)) : undefined;
-  return { ...finding, chunks: chunks.filter(isJoinable).map((chunk) => join([chunk])) };
-}
-
-/** The same data, of the same type, in other chunks. A string is not cut inside a character. */
-function recut(held: readonly unknown[], sizes: readonly number[]): unknown[] {
-  const content = contentOf(held);
-  const isInPair = (cut: number): boolean =>
-    typeof content === 'string' && (content.codePointAt(cut - 1) as number) > 0xffff;
-  const cuts = tidy(
-    cutsFrom(sizes).map((cut) => (isInPair(cut) ? cut + 1 : cut)),
-    content.length,
-  );
-  let start = 0;
-  return sizesFrom(cuts, content.length).map((size) => {
-    const [from, to] = [start, (start += size)];
-    if (typeof content === 'string') return content.slice(from, to);
-    const bytes = content.subarray(from, to);
-    return Buffer.isBuffer(held[0]) ? bytes : new Uint8Array(bytes);
-  });
+  return {
+    ...finding,
+    chunks: cut()
+      .filter(isJoinable)
+      .map((chunk) => join([chunk])),
+  };
 }

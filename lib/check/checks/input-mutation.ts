@@ -1,12 +1,17 @@
 import type { Check } from '../search/subject';
-import { plansToWatch, watchChunks } from './changed-chunks';
-import { NEEDS_INPUT } from '../search/unfit';
+import { changeLines, plansToWatch, watchChunks } from './changed-chunks';
 
 export const inputMutation: Check<'input-mutation'> = {
   name: 'input-mutation',
   when: 'default',
-  unfit: { ...NEEDS_INPUT, command: 'a program has memory of its own' },
+  needs: ['input', 'this process'],
   hasChunks: true,
-  plans: plansToWatch,
+  plans(subject) {
+    const { stages } = subject.facts;
+    const isCopied =
+      stages.length === 1 && stages[0].shape === 'function' && stages[0].make === 'web';
+    return isCopied ? 'a Web source of bytes hands out copies' : plansToWatch(subject);
+  },
   attempt: (plan, subject) => watchChunks('given', plan, subject),
+  lines: changeLines,
 };

@@ -24,7 +24,7 @@ const leaking = new WeakSet<Subject>();
 export const leaks: Check<'leaks'> = {
   name: 'leaks',
   when: 'thorough',
-  unfit: { command: 'all that a program opens is closed with its process' },
+  needs: ['this process'],
   lateness: 4,
 
   *plans(subject) {
@@ -55,7 +55,8 @@ export const leaks: Check<'leaks'> = {
 
 async function playOnce(plan: Plan, subject: Subject): Promise<Verdict> {
   if (plan.stop) return teardown.attempt(plan, subject);
-  if (plan.upset) return (plan.upset === 'left' ? release : sourceError).attempt(plan, subject);
+  if (plan.sourceFault)
+    return (plan.sourceFault === 'left' ? release : sourceError).attempt(plan, subject);
   const { trouble } = await subject.play(plan);
   return trouble?.kind === 'error' ? undefined : trouble;
 }
@@ -81,7 +82,7 @@ function* waysToEnd({
     // Later stages stay unopened in such a run, and only a stream can be closed without opening it.
     if (facts.shape !== 'function' || stages.slice(index + 1).some(isAdapted)) continue;
     const stage = stages.length > 1 ? index + 1 : undefined;
-    for (const upset of faultsOf(facts)) yield { ...plainPlan, upset, stage };
+    for (const sourceFault of faultsOf(facts)) yield { ...plainPlan, sourceFault, stage };
   }
   if (stages.some(({ shape, isNodeWrapper }) => shape === 'function' || isNodeWrapper)) return;
 

@@ -6,8 +6,6 @@ import { isOwnError, passWithNote } from '../model/finding';
 import { lengthOf, type Plan } from '../model/plan';
 import type { Search } from '../search/check';
 import type { Check, Subject } from '../search/subject';
-import { playBadInput } from '../search/bad-input';
-import { NEEDS_BYTES } from '../search/unfit';
 
 const UNITS = { start: 1200, inside: 1500, cutShort: 100, inParts: 200 };
 const LEAST_RUNS = 16;
@@ -20,9 +18,11 @@ const STRAY = [
 export const malformed: Check<'malformed'> = {
   name: 'malformed',
   when: 'thorough',
-  unfit: NEEDS_BYTES,
+  needs: ['input', 'bytes'],
   lateness: 2,
   hasChunks: true,
+  goesOn: true,
+  givesBadInput: true,
 
   plans(subject, search) {
     const { name, resize } = subject.sample;
@@ -30,7 +30,10 @@ export const malformed: Check<'malformed'> = {
   },
 
   async attempt(plan, subject) {
-    const { trouble, output } = await playBadInput(subject, plan, { dueSize: undefined });
+    const { trouble, output } = await subject.play(plan, {
+      expectedSize: undefined,
+      mayRefuse: true,
+    });
     if (output.isOverLimit)
       return passWithNote('one damaged input gave more output than the checker holds');
     return trouble && !isOwnError(trouble) ? trouble : undefined;

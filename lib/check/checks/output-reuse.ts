@@ -1,11 +1,12 @@
 import type { Check } from '../search/subject';
-import { plansToWatch, watchChunks } from './changed-chunks';
+import { changeLines, plansToWatch, watchChunks } from './changed-chunks';
 
 export const outputReuse: Check<'output-reuse'> = {
   name: 'output-reuse',
   when: 'default',
-  unfit: { sink: 'a sink emits nothing', command: 'a program has memory of its own' },
+  needs: ['early output', 'this process'],
   hasChunks: true,
   plans: plansToWatch,
   attempt: (plan, subject) => watchChunks('emitted', plan, subject),
+  lines: changeLines,
 };

@@ -1,34 +1,31 @@
 import { Buffer } from '#stream';
 import type { SourceHandle } from '../../ports/stage';
 import { isBytes } from '../../sources/bytes';
+import { block } from '../lines/module';
 import { noVerdict } from '../model/finding';
+import type { Hint } from '../model/hint';
 import { join } from '../model/output';
-import { ownCopy } from '../running/play';
+import { aimOf } from '../model/plan';
+import { PAUSE_MS, RELEASE_MS } from '../running/limits';
+import { ownCopy } from '../running/own-copy';
 import { isPiped } from '../running/stage-state';
+import { printing } from '../search/lines';
 import type { Check } from '../search/subject';
-import { aimOf, gateBefore } from '../running/gate';
-import { NEEDS_FUNCTION } from '../search/unfit';
-import { upsetPlans } from './source-faults';
+import { gateBefore } from '../running/gate';
+import { faultPlans } from './source-faults';
 
 /** The input is sent again and again, in batches that double, for code that gathers its output. */
 const ROUNDS = 18;
 const MAX_BATCH = 256 * 1024;
-const WAIT_MS = { forChunk: 250, toFill: 10, forRelease: 1000 };
-
-const ADVICE = {
-  piped: 'a bare .pipe(), which leaves its source open. Use stream.pipeline()',
-  node: 'destroy the source when the result is destroyed or cancelled',
-  web: "cancel the source's reader when the result is destroyed or cancelled",
-};
 
 export const release: Check<'release'> = {
   name: 'release',
   when: 'default',
-  unfit: NEEDS_FUNCTION,
+  needs: ['own source'],
   lateness: 3,
 
   plans(subject) {
-    const plans = upsetPlans(subject, ({ givesStream }) => (givesStream ? ['left'] : []));
+    const plans = faultPlans(subject, ({ givesStream }) => (givesStream ? ['left'] : []));
     if (plans.length === 0) return 'its result is no stream, so no reader can leave it';
     return [...plans, ...plans.map((plan) => ({ ...plan, variant: 'full' }))];
   },
@@ -40,11 +37,11 @@ export const release: Check<'release'> = {
     const run = await subject.session.newRun();
     const fillsFirst = plan.variant === 'full';
     let hasChunk = false;
-    let advice: string | undefined;
+    let hint: Hint | undefined;
     const leave = (): void => {
-      if (advice) return;
+      if (hint) return;
       const { node } = run.parts[index].source ?? {};
-      advice = ADVICE[node ? (isPiped(node) ? 'piped' : 'node') : 'web'];
+      hint = !node ? 'web-source-kept' : isPiped(node) ? 'pipe-keeps-source' : 'node-source-kept';
       run.countLateErrors();
       void run.output.interrupt();
     };
@@ -60,7 +57,7 @@ export const release: Check<'release'> = {
       const released = run.wait((wake) => source.whenReleased(wake));
       const taken = (): Promise<void> =>
         run.quiet(
-          hasChunk && !advice ? WAIT_MS.toFill : WAIT_MS.forChunk,
+          hasChunk && !hint ? RELEASE_MS.toFill : PAUSE_MS.shortWait,
           Promise.race([inlet.taken(), released]),
         );
       const feed = async (): Promise<void> => {
@@ -71,22 +68,58 @@ export const release: Check<'release'> = {
         }
       };
       await feed();
-      if (hasChunk && !advice && !run.isOver) {
+      if (hasChunk && !hint && !run.isOver) {
         leave();
         await taken();
         await feed();
       }
       await run.quiet(
-        advice ? Math.min(run.timeout, WAIT_MS.forRelease) : WAIT_MS.forChunk,
+        hint ? Math.min(run.timeout, RELEASE_MS.forRelease) : PAUSE_MS.shortWait,
         released,
       );
       await run.sleep(0);
-      const problem = `its reader took one chunk and left, and ${run.nameOf(index)} kept its source open`;
-      run.finish(advice && !source.isReleased ? { kind: 'conduct', problem, advice } : undefined);
+      run.finish(
+        hint && !source.isReleased
+          ? { kind: 'conduct', code: 'source-left-open', stage: run.numberOf(index), hint }
+          : undefined,
+      );
     });
 
-    const { trouble } = await subject.play(plan, { ...gate, upTo: index + 1, onOutput }, run);
-    return advice ? trouble : noVerdict('it gives no output while its source is open');
+    const { trouble } = await subject.play(
+      { sizes: plan.sizes },
+      { ...gate, upTo: index + 1, onOutput },
+      run,
+    );
+    return hint ? trouble : noVerdict('it gives no output while its source is open');
+  },
+
+  lines({ subject, plan }) {
+    const index = aimOf(plan);
+    const { make, hasThen } = subject.facts.stages[index];
+    const isAlone = subject.facts.stages.filter(({ shape }) => shape === 'function').length === 1;
+    const source =
+      make === 'web'
+        ? 'ReadableStream.from(endless())'
+        : `Readable.from(endless(), { objectMode: ${subject.facts.stages[index].inputMode === 'objects'}, highWaterMark: 1 })`;
+    const call = `${hasThen ? '' : 'await '}consume${isAlone ? '' : index + 1}(${source}, {})`;
+    return printing(subject, { gives: 'values' }, (printer) => {
+      const given = (): string =>
+        subject.writesValues ? `${printer.input(plan)}()` : `[${printer.input(plan)}]`;
+      const chunks =
+        index > 0 ? `await ${printer.call({ sizes: plan.sizes }, { upTo: index })}` : given();
+      const giving =
+        'try { while (!isOver) for (const chunk of chunks) yield setImmediate(chunk); }';
+      const filling = plan.variant === 'full' && `await setTimeout(${PAUSE_MS.shortWait});`;
+      return [
+        `const chunks = ${chunks};`,
+        'let [isReleased, isOver] = [false, false];',
+        block('async function* endless()', [giving, 'finally { isReleased = true; }']),
+        block(`for await (const chunk of ${call})`, [filling, 'break;']),
+        `await setTimeout(${RELEASE_MS.forRelease});`,
+        'isOver = true;',
+        "assert.ok(isReleased, 'its reader has left, and its source is still open');",
+      ];
+    });
   },
 };
 

@@ -1,19 +1,16 @@
 import { stopwatch } from '#platform/gauges';
-import { formatCount } from '../../options/show';
 import { fixedSizes, range, tidy, whole } from '../inputs/cuts';
 import { hugeSizes, isStreamed, LONGEST_HELD } from '../inputs/huge-sizes';
-import { type Finding, prefixed } from '../model/finding';
+import type { Finding } from '../model/finding';
 import { lengthOf, type Plan } from '../model/plan';
-import { wordsFor } from '../report/wording';
+import { SEARCH_MS } from '../running/limits';
 import { within } from '../search/budget';
 import type { Search } from '../search/check';
 import type { Check, Subject } from '../search/subject';
 import { streamThrough } from './sizes-streamed';
-import { NEEDS_BYTES } from '../search/unfit';
 
 const UNITS = 4000;
 const LEAST_RUNS = 80;
-const SLOW_RUN_MS = 400;
 const ALWAYS_TRIED = 17;
 const FILE_CHUNK = 65536;
 const LONGEST_USUAL = 2 ** 20 + 1;
@@ -21,20 +18,16 @@ const LONGEST_USUAL = 2 ** 20 + 1;
 /** Lines of base64 and quoted-printable, packets, and round numbers. */
 const OTHER_BOUNDS = [45, 48, 54, 57, 72, 76, 100, 188, 254, 1000, 1500, 10_000];
 
-/** Beside no bound, so a round trip that fails them all takes only input of its own format. */
+/** None is near the size of a block. A round trip that fails at these takes only input of its own format. */
 const ORDINARY_SIZES = [23, 42, 86, 150, 203];
 
-const LAST_BLOCK =
-  'the last block is mishandled when it is empty, exactly full or one byte over, or a length does not fit its field';
-
-const TOO_LONG = 'a length field is too narrow, or a limit too low, for this size';
-const IF_MEANT = 'If that is meant, lower maxSize';
 const NEEDS_WHOLE = 'normalize needs the whole output, so no size over 1 MiB was tried';
 
 export const sizes: Check<'sizes'> = {
   name: 'sizes',
   when: 'default',
-  unfit: NEEDS_BYTES,
+  takes: 'content',
+  needs: ['input', 'bytes'],
 
   async plans(subject, search) {
     const { name } = subject.sample;
@@ -50,21 +43,17 @@ export const sizes: Check<'sizes'> = {
     const finding = await tryPlan(plan, subject);
     if (!finding) return undefined;
     const length = lengthOf(plan);
-    const failed = prefixed(`with an input of ${formatCount(length, 'byte')},`, finding);
-    const made = subject.sample.name ? '' : ', to which the input was repeated';
-    if (isStreamed(plan)) return { ...failed, advice: `${TOO_LONG}${made}. ${IF_MEANT}` };
-    const limit = await findLimit(length, subject);
-    if (limit === undefined) return { ...failed, advice: LAST_BLOCK };
-    return {
-      ...prefixed(`it fails from ${formatCount(limit, 'byte')} on${made}:`, failed),
-      advice: `a limit on the size. If that is meant, give maxSize: ${limit - 1}, which bounds the sizes tried`,
-    };
+    const circumstance = { code: 'size', size: length, isRepeated: !subject.sample.name } as const;
+    if (isStreamed(plan)) return { ...finding, circumstance, hint: 'narrow-length' };
+    const limit = finding.kind === 'stuck' ? undefined : await findLimit(length, subject);
+    if (limit === undefined) return { hint: 'last-block', ...finding, circumstance };
+    return { ...finding, circumstance: { ...circumstance, limit }, hint: 'size-limit' };
   },
 };
 
 function* allPlans(subject: Subject, search: Search): Iterable<Plan> {
   const { maxSize, normalize } = subject.settings;
-  const huge = hugeSizes(LONGEST_USUAL, maxSize ?? 0);
+  const huge = subject.sample.isContent ? [] : hugeSizes(LONGEST_USUAL, maxSize ?? 0);
   if (huge.length > 0) search.takeTime();
   const usual = plansUntilSlow(maxSize ?? Infinity);
   yield* within(UNITS / subject.facts.slowness, usual, LEAST_RUNS, (plan) => subject.costOf(plan));
@@ -75,6 +64,8 @@ function* allPlans(subject: Subject, search: Search): Iterable<Plan> {
 async function tryPlan(plan: Plan, subject: Subject): Promise<Finding | undefined> {
   if (isStreamed(plan)) return streamThrough(plan, subject);
   const { output, trouble } = await subject.play(plan);
+  // `encode` need not take every content.
+  if (trouble?.code === 'call-error' && trouble.call === 'encode') return undefined;
   const { comparison } = subject.facts;
   return trouble ?? comparison?.against(subject.inputOf(plan), output, 'input', false);
 }
@@ -92,8 +83,7 @@ async function findLimit(length: number, subject: Subject): Promise<number | und
   const fails = async (size: number): Promise<boolean> => !!(await tryPlan(planOf(size), subject));
   const { maxSize = Infinity } = subject.settings;
   if (length <= subject.length && !subject.sample.name) return undefined;
-  // Beside no bound of a block, and in different places of one. A shorter one stands in for those
-  // that may not be tried.
+  // Two longer sizes that are not near the size of a block. If `maxSize` forbids both, a shorter one.
   const longer = [length + 23, Math.ceil(length * 1.5) + 42].filter((size) => size <= maxSize);
   for (const other of longer.length > 0 ? longer : [Math.max(length - 23, 0)]) {
     if (!(await fails(other))) return undefined;
@@ -115,7 +105,7 @@ function* plansUntilSlow(maxSize: number): Iterable<Plan> {
     const elapsed = stopwatch();
     if (length > longest) continue;
     yield planOf(length);
-    slowRuns = elapsed() > SLOW_RUN_MS ? slowRuns + 1 : 0;
+    slowRuns = elapsed() > SEARCH_MS.slowSize ? slowRuns + 1 : 0;
     if (slowRuns > 1) longest = Math.min(longest, Math.max(length + 1, ALWAYS_TRIED));
   }
 }

@@ -1,7 +1,6 @@
 import type { Plan, Reader } from '../model/plan';
 import { fillingPlans, holdAgainst, someChunkings } from '../search/control';
 import type { Check, Subject } from '../search/subject';
-import { NEEDS_READER } from '../search/unfit';
 
 const UNITS = 2000;
 const READERS: readonly Reader[] = ['slow', 'late', 'pulling', 'fitful'];
@@ -9,9 +8,10 @@ const READERS: readonly Reader[] = ['slow', 'late', 'pulling', 'fitful'];
 export const slowConsumer: Check<'slow-consumer'> = {
   name: 'slow-consumer',
   when: 'default',
-  unfit: NEEDS_READER,
+  needs: ['reader'],
   compares: 'the plain run',
   hasChunks: true,
+  goesOn: true,
   plans: allPlans,
   attempt: (plan, subject) =>
     holdAgainst(subject, { ...plan, reader: undefined }, plan, 'eager-reader'),

@@ -1,16 +1,16 @@
 import type { Check } from '../search/subject';
-import { NEEDS_FUNCTION } from '../search/unfit';
-import { attemptUpset, upsetPlans } from './source-faults';
+import { attemptFault, faultLines, faultPlans } from './source-faults';
 
 export const sourceClose: Check<'source-close'> = {
   name: 'source-close',
   when: 'default',
-  unfit: NEEDS_FUNCTION,
+  needs: ['own source'],
   lateness: 3,
   // For a Web stream, closing is the end.
   plans: (subject) =>
-    upsetPlans(subject, ({ make }) =>
+    faultPlans(subject, ({ make }) =>
       make === 'web' ? ['ended'] : ['closes-midway', 'closes-first', 'ended', 'destroyed'],
     ),
-  attempt: attemptUpset,
+  attempt: attemptFault,
+  lines: faultLines,
 };

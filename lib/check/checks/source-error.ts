@@ -1,12 +1,12 @@
 import type { Check } from '../search/subject';
-import { NEEDS_FUNCTION } from '../search/unfit';
-import { attemptUpset, upsetPlans } from './source-faults';
+import { attemptFault, faultLines, faultPlans } from './source-faults';
 
 export const sourceError: Check<'source-error'> = {
   name: 'source-error',
   when: 'default',
-  unfit: NEEDS_FUNCTION,
+  needs: ['own source'],
   lateness: 3,
-  plans: (subject) => upsetPlans(subject, () => ['fails-midway', 'fails-first', 'fails-last']),
-  attempt: attemptUpset,
+  plans: (subject) => faultPlans(subject, () => ['fails-midway', 'fails-first', 'fails-last']),
+  attempt: attemptFault,
+  lines: faultLines,
 };

@@ -1,117 +1,92 @@
 // Makes the source of a function fail or close, for `source-error` and `source-close`.
 import { now } from '#platform/timers';
-import { codedError } from '../../options/errors';
 import type { SourceHandle } from '../../ports/stage';
-import { toBuffer } from '../../sources/bytes';
-import { type Finding, noVerdict, prefixed, type Verdict } from '../model/finding';
-import { type Plan, UPSETS } from '../model/plan';
+import { type Code, SETTLE } from '../lines/module';
+import { type Finding, noVerdict, type Verdict } from '../model/finding';
+import type { Hint } from '../model/hint';
+import type { Plan, SourceFault } from '../model/plan';
 import type { StageFacts } from '../model/stage-facts';
+import { PAUSE_MS } from '../running/limits';
 import { isPiped } from '../running/stage-state';
+import type { Failing } from '../search/check';
+import { printing } from '../search/lines';
 import type { Subject } from '../search/subject';
-import { aimOf, gateBefore } from '../running/gate';
 
-export type Upset = keyof typeof UPSETS;
+const STILL_WAITING: Finding = { kind: 'conduct', code: 'given-up' };
 
-/** How long a function gets to read a chunk, or to answer an event for which it has no listener. */
-const SHORT_WAIT_MS = 250;
-const TIMER_SLOWNESS = 16;
-
-const BARE_PIPE =
-  'a bare .pipe(), which passes on neither an error nor an early close. Use stream.pipeline()';
-const DEAF = "nothing listens for it. Use stream.finished(), or listen for 'error' and 'close'";
-const STILL_WAITING: Finding = { kind: 'conduct', problem: 'it waits for more' };
-
-/** A plan for each upset of each function among the stages. */
-export function upsetPlans(subject: Subject, upsetsOf: (stage: StageFacts) => Upset[]): Plan[] {
+/** A plan for each fault of each function among the stages. */
+export function faultPlans(
+  subject: Subject,
+  faultsOf: (stage: StageFacts) => SourceFault[],
+): Plan[] {
   const { stages } = subject.facts;
   return stages.flatMap((facts, index) =>
-    (facts.shape === 'function' ? upsetsOf(facts) : []).map((upset) => ({
+    (facts.shape === 'function' ? faultsOf(facts) : []).map((sourceFault) => ({
       ...subject.plainPlan,
-      upset,
+      sourceFault,
       stage: stages.length > 1 ? index + 1 : undefined,
     })),
   );
 }
 
-export async function attemptUpset(plan: Plan, subject: Subject): Promise<Verdict> {
-  const { upset = 'fails-first' } = plan;
+export async function attemptFault(plan: Plan, subject: Subject): Promise<Verdict> {
+  const { sourceFault: fault = 'fails-first', stage } = plan;
   const start = now();
-  const { trouble, wasUpset, advice } = await playUpset(plan, subject);
-  const when = `when ${UPSETS[upset]}${plan.stage ? ` in stage ${plan.stage}` : ''},`;
-  if (!wasUpset) return trouble && noVerdict('it fails before its source does:', trouble);
-  if (trouble) return trouble.kind === 'error' ? undefined : { advice, ...prefixed(when, trouble) };
-  if (isOverAlready(upset)) return undefined;
+  const { trouble, hasHappened, hint } = await playFault({ ...plan, sourceFault: fault }, subject);
+  const circumstance = { code: 'source-fault', fault, stage } as const;
+  if (!hasHappened) return trouble && noVerdict('it fails before its source does:', trouble);
+  if (trouble) return trouble.kind === 'error' ? undefined : { hint, ...trouble, circumstance };
+  if (isOverAlready(plan)) return undefined;
 
   // A function that would finish with its source left open had stopped reading.
-  const control = await playUpset(plan, subject, SHORT_WAIT_MS + 4 * (now() - start));
-  const problem = `${when} the result succeeds, as if the data were whole`;
-  return control.trouble && { kind: 'conduct', problem, advice };
+  const control = await playFault(plan, subject, PAUSE_MS.shortWait + 4 * (now() - start));
+  return control.trouble && { kind: 'conduct', code: 'source-fault-unnoticed', circumstance, hint };
 }
 
-function isOverAlready(upset: Upset | undefined): upset is 'ended' | 'destroyed' {
-  return upset === 'ended' || upset === 'destroyed';
+export function faultLines({ subject, plan, finding }: Failing<Subject>): Code {
+  return printing(subject, { gives: 'nothing', keep: 'chunk' }, (printer) => {
+    const call = printer.call(plan);
+    if (finding.kind === 'escape') return [`await ${call}.catch(() => {});`, SETTLE];
+    return isOverAlready(plan)
+      ? `await ${call}.catch(() => {});`
+      : `await assert.rejects(${call});`;
+  });
 }
 
-/** With `stallMs`, the source only falls silent for that long. */
-async function playUpset(
+function isOverAlready({ sourceFault }: Plan): boolean {
+  return sourceFault === 'ended' || sourceFault === 'destroyed';
+}
+
+/** With `silenceMs`, the source only falls silent for that long. */
+async function playFault(
   plan: Plan,
   subject: Subject,
-  stallMs?: number,
-): Promise<{ trouble?: Finding; wasUpset: boolean; advice?: string }> {
-  const { upset = 'fails-first' } = plan;
-  const index = aimOf(plan);
+  silenceMs?: number,
+): Promise<{ trouble?: Finding; hasHappened: boolean; hint?: Hint }> {
   const run = await subject.session.newRun();
-  let wasUpset = isOverAlready(upset);
-  let advice: string | undefined;
+  let hasHappened = isOverAlready(plan);
+  let hint: Hint | undefined;
 
-  const gate = gateBefore(run, index, async (held, inlet) => {
-    for (const chunk of chunksBefore(upset, held)) {
-      inlet.write(chunk);
-      await run.quiet(SHORT_WAIT_MS, inlet.taken());
+  const beforeSourceFault = (source: SourceHandle): boolean => {
+    if (source.isReleased && !hasHappened) return false;
+    if (silenceMs !== undefined) {
+      void run.quiet(silenceMs).then(() => run.finish(STILL_WAITING));
+      return false;
     }
-    await run.sleep(0);
-    const { source } = run.parts[index];
-    if (run.isOver || !source || (source.isReleased && !wasUpset)) return;
-    if (stallMs !== undefined) return run.quiet(stallMs).then(() => run.finish(STILL_WAITING));
-
-    const isFailure = upset.startsWith('fails');
-    advice = whyDeaf(source, isFailure);
+    hint = whyUnheard(source, plan.sourceFault?.startsWith('fails') === true);
     // With no listener and no timer nothing can come, so the whole timeout would be wasted.
-    if (advice && subject.facts.slowness < TIMER_SLOWNESS && !wasUpset) {
-      run.watchForHang(Math.min(run.timeout, SHORT_WAIT_MS));
-    }
-    wasUpset = true;
-    run.countLateErrors();
-    source.destroy(
-      isFailure ? codedError('ERR_INJECTED_FAILURE', 'the source failed on purpose') : undefined,
-    );
-  });
-  const { context } = subject.openingFor(plan);
-  const sourceState = isOverAlready(upset) ? upset : undefined;
-  const { trouble } = await subject.play(
-    plan,
-    {
-      ...gate,
-      upTo: index + 1,
-      context: (at) => ({ ...context(at), ...(at === index && { sourceState }) }),
-      stall: () => ({ awaited: 'result' }),
-    },
-    run,
-  );
-  return { trouble, wasUpset, advice };
+    if (hint && !subject.facts.usesTimers && !hasHappened)
+      run.watchForHang(Math.min(run.timeout, PAUSE_MS.shortWait));
+    return (hasHappened = true);
+  };
+  const { trouble } = await subject.play(plan, { beforeSourceFault }, run);
+  return { trouble, hasHappened, hint };
 }
 
-function chunksBefore(upset: Upset, held: readonly unknown[]): readonly unknown[] {
-  if (upset === 'fails-last') return held;
-  if (!upset.endsWith('midway')) return [];
-  const bytes = held.length === 1 ? toBuffer(held[0]) : undefined;
-  return bytes ? [bytes.subarray(0, bytes.length >> 1)] : held.slice(0, held.length >> 1);
-}
-
-/** The cause, if a source is being read by someone who cannot hear what is about to befall it. */
-function whyDeaf({ node }: SourceHandle, isFailure: boolean): string | undefined {
+/** The cause, if a source is being read by someone who cannot hear what is about to happen to it. */
+function whyUnheard({ node }: SourceHandle, isFailure: boolean): Hint | undefined {
   if (!node || node.readableFlowing === null || node.listenerCount('close') > 0) return undefined;
   // One listener for errors is the adapter's.
   if (isFailure && node.listenerCount('error') > 1) return undefined;
-  return isPiped(node) ? BARE_PIPE : DEAF;
+  return isPiped(node) ? 'bare-pipe' : 'no-listener';
 }

@@ -3,23 +3,18 @@ import { noVerdict } from '../model/finding';
 import { lengthOf } from '../model/plan';
 import { isText } from '../model/show-bytes';
 import { compareTranscripts, type Transcript } from '../model/transcript';
+import { assertSame, linesForFinding, printing, spelledFormOf } from '../search/lines';
 import type { Check } from '../search/subject';
 import { isSpare, planOf, trialOf, tryEdits } from '../measured/growth';
-import { NEEDS_BYTES } from '../search/unfit';
 
 const BOM = 'efbbbf';
+const HINTS = ['bom', 'newlines', 'ending'] as const;
 const NOT_TEXT = 'the input is not text';
-
-const ADVICE: Partial<Record<string, string>> = {
-  bom: 'a BOM is taken for a part of the first record. Drop it before parsing',
-  newlines: 'only one sort of line ending is known, so a CR stays in the record or is asked for',
-  ending: 'a last line with no line ending is lost, or an empty one is made up after the last',
-};
 
 export const textForms: Check<'text-forms'> = {
   name: 'text-forms',
   when: 'claim',
-  unfit: NEEDS_BYTES,
+  needs: ['input', 'bytes'],
   compares: 'the plain run',
   hasChunks: true,
 
@@ -59,13 +54,34 @@ export const textForms: Check<'text-forms'> = {
   },
 
   async attempt(plan, subject) {
-    const due = await tryEdits(subject, []);
-    if (due.trouble) return noVerdict('', due.trouble);
+    const given = await tryEdits(subject, []);
+    if (given.trouble) return noVerdict('', given.trouble);
     const actual = trialOf(subject, await subject.play(plan));
-    const isSame = plainForm(due) === plainForm(actual);
+    const isSame = plainForm(given) === plainForm(actual);
     const finding =
-      actual.trouble ?? (isSame ? undefined : compareTranscripts(due, actual, 'given-form'));
-    return finding && { ...finding, advice: finding.advice ?? ADVICE[plan.variant ?? ''] };
+      actual.trouble ?? (isSame ? undefined : compareTranscripts(given, actual, 'given-form'));
+    return finding && { hint: HINTS.find((hint) => hint === plan.variant), ...finding };
+  },
+
+  lines(failing) {
+    const { subject, plan, finding } = failing;
+    if (finding.kind !== 'difference') return linesForFinding(failing);
+    const form = spelledFormOf(subject, plan);
+    const isJoined = !form.isNormalized && (form.gives === 'text' || form.gives === 'bytes');
+    const plain = isJoined
+      ? String.raw`String(output).replaceAll('\r\n', '\n').replace(/^\ufeff|\n$/g, '')`
+      : String.raw`JSON.stringify(output).replaceAll('\\r\\n', '\\n')`;
+    const isFree = isJoined || plan.variant === 'newlines';
+    return printing(subject, form, (printer) => {
+      const calls = [printer.call(plan), printer.call(subject.plainPlan, { suffix: 'AsGiven' })];
+      const [actual, expected] = calls.map((call) =>
+        isFree ? `plain(await ${call})` : `await ${call}`,
+      );
+      return [
+        isFree && `const plain = (output) => ${plain};`,
+        assertSame(subject, plan, actual, expected),
+      ];
+    });
   },
 };
 

@@ -1,10 +1,14 @@
 // Writes, pauses and resumes from inside the stream's own events, as a seed has it.
 import { seededChoices } from '../../random/choices';
 import { evenParts, range } from '../inputs/cuts';
+import { block, type Code, Unwritable } from '../lines/module';
 import type { Plan } from '../model/plan';
-import type { Outcome } from '../running/play';
+import type { Outcome } from '../script/player';
 import type { StageRun } from '../running/stage-run';
+import type { Pen } from '../script/steps';
+import type { Failing } from '../search/check';
 import { someChunkings } from '../search/control';
+import { assertSame, formOf, printing } from '../search/lines';
 import type { Subject } from '../search/subject';
 import { gateBefore } from '../running/gate';
 
@@ -38,13 +42,13 @@ export function* reentrantPlans(subject: Subject): Iterable<Plan> {
     : [evenParts(PARTS, length), ...others.slice(0, 2)];
   // Plans that share a control come one after another.
   for (const [index, sizes] of chunkings.entries()) {
-    for (const count of range(1, index === 0 ? SEEDS : SEEDS / 4))
-      yield { sizes, variant: 'reentrant', count };
+    for (const eventSeed of range(1, index === 0 ? SEEDS : SEEDS / 4))
+      yield { sizes, variant: 'reentrant', eventSeed };
   }
 }
 
 export function playReentrantly(plan: Plan, subject: Subject, run: StageRun): Promise<Outcome> {
-  const script = scriptOf(plan);
+  const script = actsOf(plan);
   let acts: Record<Act, () => void> | undefined;
   const onEvent = (): void => {
     if (acts) for (const act of script.acts.shift() ?? []) acts[act]();
@@ -80,7 +84,7 @@ export function playReentrantly(plan: Plan, subject: Subject, run: StageRun): Pr
         write();
       }
       await run.sleep(0);
-      inlet.port.end();
+      inlet.end();
     },
     onEvent,
   );
@@ -88,10 +92,50 @@ export function playReentrantly(plan: Plan, subject: Subject, run: StageRun): Pr
 }
 
 /** How many chunks a plan writes before it reads, and what it then does in each event. */
-export function scriptOf({ count }: Plan): { waiting: number; acts: (readonly Act[])[] } {
-  const choices = seededChoices(count);
+function actsOf({ eventSeed }: Plan): { waiting: number; acts: (readonly Act[])[] } {
+  const choices = seededChoices(eventSeed);
   const waiting = choices.integer(0, MOST_WAITING);
   // A bound, since each resume() may bring the next event at once.
   const acts = range(1, 4 * MOST_CHUNKS).map(() => ACTS[choices.integer(0, ACTS.length - 1)]);
   return { waiting, acts };
+}
+
+export function reentrantLines({ subject, plan }: Failing<Subject>): Code {
+  const { stages, plain } = subject.facts;
+  // Only Node's streams call their listeners from inside a write.
+  if (stages.some(({ shape, make, isPair }) => shape !== 'duplex' || make !== 'node' || isPair))
+    throw new Unwritable();
+  const { waiting, acts } = actsOf(plan);
+  // A stream may emit as little as a byte at a time.
+  const events = 2 * plan.sizes.length + (plain?.size ?? acts.length);
+  const letters = acts.slice(0, events).map((some) => some.map((act) => act[0]).join('') || '-');
+  const [first, last] =
+    stages.length > 1 ? ['stream1', `stream${stages.length}`] : ['stream', 'stream'];
+  const feed = (pen: Pen): Code => [
+    'const [chunks, acts] = [[], []];',
+    pen.take(plan.sizes, (chunk) => `chunks.push(${chunk});`),
+    `const write = (chunk = chunks.shift()) => chunk !== undefined && ${first}.write(chunk);`,
+    'let isNested = false;',
+    'const writeInside = () => isNested || ((isNested = true), write(), (isNested = false));',
+    `const resume = () => ${last}.resume?.();`,
+    `const pause = () => (${last}.pause?.(), setImmediate().then(resume));`,
+    "const act = () => [...(acts.shift() ?? '')].forEach((one) => ({ w: writeInside, p: pause, r: resume })[one]?.());",
+    `${first}.on('drain', act);`,
+    `${last}.on('data', act);`,
+    'pause();',
+    waiting > 0 && `for (let count = 0; count < ${waiting}; count++) write();`,
+    `acts.push(...'${letters.join(' ')}'.split(' '));`,
+    block('while (chunks.length > 0)', ['await setImmediate().then(setImmediate);', 'write();']),
+    'await setImmediate();',
+    `${first}.end();`,
+  ];
+  return printing(subject, formOf(subject, plan), (printer) => {
+    // A script that pauses is handed the last stream too.
+    const actual = printer.call(plan, {
+      feed,
+      script: { steps: [{ do: 'pause' }], reader: 'eager' },
+    });
+    const expected = printer.call({ sizes: plan.sizes }, { suffix: 'Plainly' });
+    return assertSame(subject, plan, `await ${actual}`, `await ${expected}`);
+  });
 }

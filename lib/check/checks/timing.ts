@@ -1,10 +1,10 @@
-import { prefixed } from '../model/finding';
 import { type Pace, type Plan, hasOnlyCuts, plainly } from '../model/plan';
+import { blameOwnTimer } from '../search/confounders';
 import { failedControl, playControl, someChunkings } from '../search/control';
+import { findLateSaving, hasSink, SETTLED } from '../search/late-saving';
+import { linesForFinding } from '../search/lines';
 import type { Check, Subject } from '../search/subject';
-import { findLateSaving, SETTLED, settledPlans } from './timing-late-saving';
-import { playReentrantly, reentrantPlans } from './timing-reentrant';
-import { NEEDS_INPUT } from '../search/unfit';
+import { playReentrantly, reentrantLines, reentrantPlans } from './timing-reentrant';
 
 const UNITS = { paces: 3000, reentrant: 600 };
 const MAX_TIMED_CHUNKS = 16;
@@ -22,13 +22,17 @@ const QUICK: readonly [writer: Pace, end: Pace][] = [
 export const timing: Check<'timing'> = {
   name: 'timing',
   when: 'default',
-  unfit: NEEDS_INPUT,
+  needs: ['input'],
   compares: 'the plain run',
   hasChunks: true,
+  goesOn: true,
+  ownsTimers: true,
 
   *plans(subject, { failed }) {
     yield* subject.afford(UNITS.paces, allPlans(subject, failed), 12);
-    yield* settledPlans(subject);
+    // A sink that always saves too late gives the same short output in every run, so one run waits.
+    if (hasSink(subject) && !subject.sample.origin)
+      yield { ...subject.plainPlan, variant: SETTLED };
     if (!subject.settings.thorough || subject.sample.focus) return;
     yield* subject.afford(UNITS.reentrant, reentrantPlans(subject), 32);
   },
@@ -40,24 +44,40 @@ export const timing: Check<'timing'> = {
 
   // Unlike the other checks' controls, this one is just one more timing, and may be the wrong one.
   async attempt(plan, subject) {
-    if (plan.variant === SETTLED) return findLateSaving(plan, subject);
+    if (plan.variant === SETTLED)
+      return findLateSaving(subject, plan, subject.facts.plain?.size ?? Infinity);
+    if (plan.steps) return (await blameOwnTimer(subject, plan))?.finding;
     const control = await playControl(subject, plainly(plan));
     const { session } = subject;
     const run = await session.newRun(control.trouble && session.briefTimeout);
     const outcome = await (plan.variant
       ? playReentrantly(plan, subject, run)
       : subject.play(plan, {}, run));
-    const other = 'with the same chunks an immediate apart';
     if (!control.trouble) {
       if (outcome.trouble) return outcome.trouble;
       if (subject.judge(outcome)) {
         const difference = subject.compare(control.output, outcome.output, 'plain-pace');
-        return difference && { ...difference, needsOnlyCuts: !!subject.judge(control) };
+        return (
+          difference && {
+            ...difference,
+            control: plainly(plan),
+            needsOnlyCuts: !!subject.judge(control),
+          }
+        );
       }
     } else if (subject.judge(outcome)) return failedControl(control.trouble);
     const fault = subject.judge(control);
-    return fault && { ...prefixed(`this run is right, but ${other},`, fault), needsOnlyCuts: true };
+    return (
+      fault && {
+        ...fault,
+        control: plainly(plan),
+        circumstance: { code: 'wrong-control' },
+        needsOnlyCuts: true,
+      }
+    );
   },
+
+  lines: (failing) => (failing.plan.eventSeed ? reentrantLines : linesForFinding)(failing),
 };
 
 function* allPlans(subject: Subject, failed: readonly Plan[]): Iterable<Plan> {

@@ -1,34 +1,27 @@
-import { formatCount, formatNumber } from '../../options/show';
-import { type Finding, prefixed } from '../model/finding';
+import { spellOption } from '../../options/spelling';
 import { lengthOf } from '../model/plan';
 import { isText } from '../model/show-bytes';
 import { areEqual } from '../model/difference';
 import type { Output } from '../model/output';
 import type { Check, Subject } from '../search/subject';
-import { playBadInput } from '../search/bad-input';
-import { NEEDS_BYTES } from '../search/unfit';
 
 const UNITS = 3000;
 /** How far back the end of the record before is looked for. */
 const LOOK_BACK = 64;
 const SPACE = /^[ \t\r\n]+$/;
 
-const NO_CHECK =
-  'nothing checks at the end that the last record is whole, or that the trailer came';
-const AT_RECORD_END =
-  "the cut is at a record's end. If ending there is fine, give truncation: 'records', or a function that says which lengths must fail";
-
 export const truncation: Check<'truncation'> = {
   name: 'truncation',
   when: 'claim',
-  unfit: NEEDS_BYTES,
+  needs: ['input', 'bytes'],
   lateness: 2,
   hasChunks: true,
+  givesBadInput: true,
 
   plans(subject) {
     const { call, truncation } = subject.settings;
     if (call !== 'transform') return 'it runs only in checkTransform';
-    if (truncation === false) return 'the option truncation is false';
+    if (truncation === false) return `the option ${spellOption('truncation')} is false`;
     if (subject.length < 2) return 'an input of under 2 bytes cannot be cut short';
     const lengths = new Set([
       subject.length >> 1,
@@ -45,16 +38,16 @@ export const truncation: Check<'truncation'> = {
   async attempt(plan, subject) {
     const { truncation } = subject.settings;
     const length = lengthOf(plan);
-    const { output, trouble } = await playBadInput(subject, plan);
+    const { output, trouble } = await subject.play(plan, { mayRefuse: true });
     if (trouble?.kind === 'error') return undefined;
-    const given = `given only ${formatNumber(length)} of ${formatCount(subject.length, 'byte')},`;
-    if (trouble) return prefixed(given, trouble);
+    const circumstance = { code: 'truncated', length, wholeLength: subject.length } as const;
+    if (trouble) return { ...trouble, circumstance };
     if (typeof truncation === 'function' && !truncation(length)) return undefined;
 
     const isAtRecordEnd = await endsRecord(subject, length, output);
     if (isAtRecordEnd && truncation === 'records') return undefined;
-    const finding: Finding = { kind: 'conduct', problem: 'it ended without an error' };
-    return { ...prefixed(given, finding), advice: isAtRecordEnd ? AT_RECORD_END : NO_CHECK };
+    const hint = isAtRecordEnd ? 'at-record-end' : 'no-end-check';
+    return { kind: 'conduct', code: 'truncation-unnoticed', circumstance, hint };
   },
 };
 

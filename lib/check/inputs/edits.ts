@@ -6,7 +6,9 @@ import { toRecipe } from '../../sources/source';
 import { type Edit, NEWLINES } from '../model/edit';
 import { rootOf, type Sample } from '../model/sample';
 import type { Settings } from '../model/settings';
+import { tidy } from './cuts';
 import { MAX_INPUT_BYTES } from './samples';
+import { numbered, withText } from './value-edits';
 
 type Grow = Settings['grow'];
 
@@ -18,9 +20,11 @@ export function applyEdits(input: Buffer, edits: readonly Edit[], grow?: Grow): 
 
 /** The sample with further edits. What was expected of it says nothing of the new one. */
 export function editedSample(sample: Sample, edits: readonly Edit[], grow?: Grow): Sample {
-  const { name, share } = sample;
+  const { name, share, isString, isContent } = sample;
   return {
     name,
+    isString,
+    isContent,
     share,
     input: sample.values ? sample.input : applyEdits(sample.input, edits, grow),
     values: sample.values && editValues(sample.values, edits),
@@ -29,13 +33,24 @@ export function editedSample(sample: Sample, edits: readonly Edit[], grow?: Grow
   };
 }
 
-/** Values can only be dropped and repeated. */
 export function editValues(values: readonly unknown[], edits: readonly Edit[]): readonly unknown[] {
   return edits.reduce((list, edit) => {
     if (edit.kind === 'drop') return list.toSpliced(edit.at, edit.length);
-    if (edit.kind !== 'repeat') return list;
+    if (edit.kind === 'text') {
+      const text = Buffer.from(edit.hex, 'hex');
+      return withText(
+        list,
+        edit.at,
+        String(Buffer.alloc(limited({ ...edit, length: text.length }), text)),
+      );
+    }
+    if (edit.kind !== 'repeat' && edit.kind !== 'number') return list;
     const span = list.slice(edit.at, edit.at + edit.length);
-    const spans = Array.from({ length: limited(edit) }, (_, at) => span[at % span.length]);
+    const spans = Array.from({ length: limited(edit) }, (_, at) =>
+      edit.kind === 'repeat'
+        ? span[at % span.length]
+        : numbered(span[at % span.length], Math.floor(at / span.length), edit.mark > 0),
+    );
     return [...list.slice(0, edit.at), ...spans, ...list.slice(edit.at + edit.length)];
   }, values);
 }
@@ -50,12 +65,28 @@ function applyEdit(bytes: Buffer, edit: Edit, grow: Grow): Buffer {
   const splice = (dropped: number, ...added: Buffer[]): Buffer =>
     Buffer.concat([bytes.subarray(0, at), ...added, bytes.subarray(at + dropped)]);
   if (edit.kind === 'drop') return splice(edit.length);
+  if (edit.kind === 'text') return bytes;
+  if (edit.kind === 'number') return splice(edit.length, numberingOf(bytes, edit).bytes);
   if (edit.kind === 'repeat') {
     const span = bytes.subarray(at, at + edit.length);
     return span.length === 0 ? bytes : splice(edit.length, Buffer.alloc(limited(edit), span));
   }
   const added = Buffer.from(edit.hex, 'hex');
   return splice(edit.kind === 'insert' ? 0 : added.length, added);
+}
+
+/** The copies of a span. Each is the `pieces`, in Latin-1, with its count between them. */
+export function numberingOf(
+  input: Buffer,
+  edit: Extract<Edit, { kind: 'number' }>,
+): { pieces: string[]; bytes: Buffer } {
+  const span = input.toString('latin1', edit.at, edit.at + edit.length);
+  const ends = [...span.matchAll(/[1-9]\d*/g)].map(({ 0: digits, index }) => index + digits.length);
+  const cuts = [0, ...tidy([edit.mark, ...ends], span.length + 1)];
+  const pieces = cuts.map((cut, index) => span.slice(cut, cuts.at(index + 1)));
+  limited({ length: span.length + pieces.length * String(edit.times).length, times: edit.times });
+  const copies = Array.from({ length: edit.times }, (_, count) => pieces.join(String(count)));
+  return { pieces, bytes: Buffer.from(copies.join(''), 'latin1') };
 }
 
 /** Only a damaged replay string asks for more. */

@@ -10,8 +10,14 @@ import { MAX_INPUT_BYTES, readSource } from './samples';
 
 const MAX_VALUES = 1_000_000;
 
-export async function readInput(input: unknown): Promise<Pick<Sample, 'input' | 'values'>> {
-  if (!Array.isArray(input)) return { input: await readSource('input', input, MAX_INPUT_BYTES) };
+export async function readInput(
+  input: unknown,
+): Promise<Pick<Sample, 'input' | 'values' | 'isString'>> {
+  if (!Array.isArray(input))
+    return {
+      input: await readSource('input', input, MAX_INPUT_BYTES),
+      isString: typeof input === 'string',
+    };
   if (input.length > MAX_VALUES) throw invalidValue('input', input, 'at most 1,000,000 values');
   const gap = input.findIndex((value) => value === null || value === undefined);
   if (gap >= 0) {

@@ -54,6 +54,12 @@ export function ownSample(name: SampleName, seed: number, maxSize = Infinity): S
   };
 }
 
+/** The input that `encode` has made of this content. */
+export function encodedSample(content: Sample, input: Buffer): Sample {
+  const { name, expected, share, leavesOut } = content;
+  return { name, expected, share, leavesOut, input, content: { ...content, isContent: true } };
+}
+
 export function noise(seed: number, length: number): Buffer {
   return length === 0 ? NO_BYTES : randomBytesFrom(seed, 0)(length);
 }

@@ -20,6 +20,7 @@ export const LIVE_BYTES = [
 const NEVER_ENDS = '// While the fault is there, this never gets to its end.';
 
 const IMPORTS: Record<string, string[]> = {
+  async_hooks: ['createHook'],
   child_process: ['spawn'],
   crypto: ['createCipheriv', 'randomBytes', 'randomUUID'],
   events: ['once'],
@@ -51,6 +52,8 @@ const USER_NAMES: Record<string, string> = {
   expected: 'your expected output, as a Buffer or an array',
   normalize: 'your option',
   grow: 'your option',
+  encode: 'your option',
+  reference: 'your option',
 };
 
 /** The imports, and the names for the reader to supply, that only one kind of call has. */

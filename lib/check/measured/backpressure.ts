@@ -6,13 +6,13 @@ import { noise } from '../inputs/samples';
 import { isFinding, noVerdict, passWithNote, type Verdict } from '../model/finding';
 import { join } from '../model/output';
 import { FLOODS, type Plan } from '../model/plan';
-import { aimOf } from '../running/gate';
+import { aimOf } from '../model/plan';
 import { FLOOD_MS } from '../running/limits';
+import { whatStageLacks } from '../script/shapes';
 import type { Search } from '../search/check';
 import { newControlRun } from '../search/control';
 import { remembered } from '../search/remembered';
 import type { Check, Subject } from '../search/subject';
-import { NEEDS_READER } from '../search/unfit';
 import { BEYOND_DOUBT } from './buffers';
 import { waitsOnEachChunk } from './feed';
 import {
@@ -44,12 +44,12 @@ const FIRST: FloodSize = {
     ms > (reaches(taken, { ...PILE, bytes: 2 * MIB }) ? FLOOD_MS.first : FLOOD_MS.most),
 };
 
-const UNFIT = { ...NEEDS_READER, command: "the system's pipes hold a program back" };
+const NEEDS = ['reader', 'this process'] as const;
 
 export const backpressure: Check<'backpressure'> = {
   name: 'backpressure',
   when: 'default',
-  unfit: UNFIT,
+  needs: NEEDS,
   lateness: 3,
 
   plans(subject, search) {
@@ -74,11 +74,11 @@ export const backpressure: Check<'backpressure'> = {
 
 async function* allPlans(subject: Subject, search: Search): AsyncIterable<Plan> {
   const { stages, waits } = subject.facts;
-  const floods = Object.keys(FLOODS) as Plan['flood'][];
-  const plans = stages.flatMap(({ shape }, index) => {
+  const plans = stages.flatMap((facts, index) => {
     const stage = stages.length > 1 ? index + 1 : undefined;
-    if (!(shape in UNFIT)) return floods.map((flood): Plan => ({ sizes: [], flood, stage }));
-    search.note(`stage ${stage} was not flooded: ${UNFIT[shape as keyof typeof UNFIT]}`);
+    const lack = whatStageLacks(facts, NEEDS);
+    if (!lack) return FLOODS.map((flood): Plan => ({ sizes: [], flood, stage }));
+    search.note(`stage ${stage} was not flooded: ${lack}`);
     return [];
   });
   for (let at = 0; at < plans.length; at += AT_ONCE) {

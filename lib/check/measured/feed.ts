@@ -5,7 +5,7 @@ import type { Edit } from '../model/edit';
 import type { Finding } from '../model/finding';
 import { sizeOf } from '../model/output';
 import { lengthOfSample } from '../model/sample';
-import { ownCopy } from '../running/play';
+import { ownCopy } from '../running/own-copy';
 import type { StageRun } from '../running/stage-run';
 import { slownessByKind } from '../search/budget';
 import type { Subject } from '../search/subject';

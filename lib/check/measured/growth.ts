@@ -18,7 +18,7 @@ import type { Finding } from '../model/finding';
 import type { Plan } from '../model/plan';
 import { lengthOfSample } from '../model/sample';
 import { amountOf, transcribe, type Transcript } from '../model/transcript';
-import type { Outcome } from '../running/play';
+import type { Outcome } from '../script/player';
 import type { Search } from '../search/check';
 import { newControlRun } from '../search/control';
 import { remembered } from '../search/remembered';
@@ -82,7 +82,7 @@ export function tryEdits(subject: Subject, edits: readonly Edit[]): Promise<Tria
     const run = await newControlRun(subject, plan);
     return trialOf(
       subject,
-      await subject.play(plan, { dueSize: undefined, stopsSpins: true }, run),
+      await subject.play(plan, { expectedSize: undefined, stopsSpins: true }, run),
     );
   });
 }

@@ -10,7 +10,6 @@ import { GROWTH_MS } from '../running/limits';
 import { TOO_MANY_HANGS } from '../search/loop';
 import { remembered } from '../search/remembered';
 import type { Check, Subject } from '../search/subject';
-import { NEEDS_INPUT } from '../search/unfit';
 import { feed, inputWith } from './feed';
 import { findSpan, gainOf, isSpare, planOf } from './growth';
 
@@ -35,7 +34,7 @@ interface Opening {
 export const latency: Check<'latency'> = {
   name: 'latency',
   when: 'claim',
-  unfit: { ...NEEDS_INPUT, sink: 'a sink gives its output only at the end' },
+  needs: ['input', 'early output'],
   compares: 'its own runs',
 
   async plans(subject, search) {
@@ -100,7 +99,9 @@ function outputWith(
   edits: readonly Edit[],
 ): Promise<Transcript & { isRefused: boolean }> {
   return remembered(subject, ['raw', edits], async () => {
-    const { output, trouble } = await subject.play(planOf(subject, edits), { dueSize: undefined });
+    const { output, trouble } = await subject.play(planOf(subject, edits), {
+      expectedSize: undefined,
+    });
     const content = output.content(subject.facts.comparison?.isJoined === true);
     return { ...transcribe(content), isRefused: !!trouble };
   });

@@ -9,11 +9,10 @@ import { hasOnlyCuts, lengthOf, type Plan } from '../model/plan';
 import { isText } from '../model/show-bytes';
 import { compareTranscripts } from '../model/transcript';
 import { GROWTH_MS } from '../running/limits';
-import type { Outcome } from '../running/play';
+import type { Outcome } from '../script/player';
 import type { Search } from '../search/check';
 import { remembered } from '../search/remembered';
 import type { Check, Subject } from '../search/subject';
-import { NEEDS_INPUT } from '../search/unfit';
 import { forecastOf, isRegrouped } from './forecast';
 import {
   bytesOf,
@@ -51,7 +50,7 @@ interface LongRun extends Trial {
 export const longInput: Check<'long-input'> = {
   name: 'long-input',
   when: 'thorough',
-  unfit: NEEDS_INPUT,
+  needs: ['input'],
   compares: 'its own runs',
   lateness: 1,
   hasChunks: true,
@@ -83,7 +82,10 @@ export const longInput: Check<'long-input'> = {
     return run.trouble ? judgeTrouble(subject, plan, run.trouble) : judgeOutput(subject, plan, run);
   },
 
-  async shrink({ subject, plan, finding }, fails) {
+  async shrink(shrinker) {
+    const { subject, plan, finding } = shrinker.best;
+    const fails = (other: Plan): Promise<boolean> =>
+      shrinker.offer({ ...shrinker.best, plan: other });
     // The depth of a stack differs from run to run, so the least size would not replay.
     if (!plan.edits || finding.kind === 'stuck' || isOverflow(finding)) return;
     const { proven, step } = await forecastOf(subject, plan.edits);
@@ -161,7 +163,7 @@ async function playLong(subject: Subject, plan: Plan): Promise<LongRun> {
 /** Slow work on a long chunk shows no progress. If it seems stuck, a quarter of it says how long to wait. */
 async function playPatiently(subject: Subject, plan: Plan): Promise<Outcome> {
   const { session } = subject;
-  const options = { dueSize: undefined, stopsSpins: true };
+  const options = { expectedSize: undefined, stopsSpins: true };
   const outcome = await subject.play(plan, options);
   if (outcome.trouble?.kind !== 'stuck' || outcome.output.isOverLimit || !plan.edits)
     return outcome;

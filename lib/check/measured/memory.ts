@@ -18,7 +18,6 @@ import type { Plan } from '../model/plan';
 import type { Transcript } from '../model/transcript';
 import { GROWTH_MS } from '../running/limits';
 import type { Check, Subject } from '../search/subject';
-import { IN_THIS_PROCESS } from '../search/unfit';
 import { chunksOf, feed, type Input, inputWith, waitsOnEachChunk } from './feed';
 import type { MemorySample } from './findings';
 import {
@@ -63,7 +62,7 @@ interface Trend {
 export const memory: Check<'memory'> = {
   name: 'memory',
   when: 'claim',
-  unfit: IN_THIS_PROCESS,
+  needs: ['input', 'this process'],
   lateness: 1,
 
   async plans(subject, search) {

@@ -9,7 +9,6 @@ import { GROWTH_MS } from '../running/limits';
 import type { Search } from '../search/check';
 import { remembered } from '../search/remembered';
 import type { Check, Subject } from '../search/subject';
-import { IN_THIS_PROCESS } from '../search/unfit';
 import { chunksOf, feed, inputWith } from './feed';
 import type { Timing } from './findings';
 import {
@@ -41,7 +40,7 @@ interface Cost extends Timing {
 export const scaling: Check<'scaling'> = {
   name: 'scaling',
   when: 'claim',
-  unfit: IN_THIS_PROCESS,
+  needs: ['input', 'this process'],
   lateness: 1,
 
   async plans(subject, search) {

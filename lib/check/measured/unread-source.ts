@@ -1,7 +1,7 @@
 // Leaves a source unread after its first chunk, and sees whether it pushes all that it has.
 import { noVerdict, passWithNote, type Verdict } from '../model/finding';
 import { type Output, sizeOf } from '../model/output';
-import { streamOf } from '../running/describe-stages';
+import { streamOf } from '../script/describe-stages';
 import { FLOOD_MS } from '../running/limits';
 import type { Observer } from '../running/stage-run';
 import { type Fill, fillOf } from '../running/stage-state';

@@ -13,6 +13,16 @@ export type Edit =
       readonly length: number;
       readonly times: number;
     }
+  /** As `repeat`, with a count in each copy: after each number, and at `mark` within the span. */
+  | {
+      readonly kind: 'number';
+      readonly at: number;
+      readonly length: number;
+      readonly times: number;
+      readonly mark: number;
+    }
+  /** For values: the text goes `times` times into the string at `at` among all their strings. */
+  | { readonly kind: 'text'; readonly at: number; readonly hex: string; readonly times: number }
   /** Every line ending becomes this one. */
   | { readonly kind: 'newlines'; readonly newline: keyof typeof NEWLINES }
   /** Starts anew, from what the caller's `grow` gives. */
@@ -31,7 +41,11 @@ export function describeEdit(edit: Edit, unit: 'byte' | 'value'): string {
   if (edit.kind === 'repeat') {
     return `the ${formatCount(edit.length, unit)} ${place} there ${formatCount(edit.times, 'time')}`;
   }
+  if (edit.kind === 'number')
+    return `the ${formatCount(edit.length, unit)} ${place} there ${formatCount(edit.times, 'time')}, each copy with its own keys and numbers`;
   const bytes = Buffer.from(edit.hex, 'hex');
   const shown = edit.hex === BOM ? 'a BOM' : showBytes(bytes, bytes.length > 1 || isText(bytes));
+  if (edit.kind === 'text')
+    return `${shown} put ${formatCount(edit.times, 'time')} into string ${formatNumber(edit.at + 1)}`;
   return `${shown} ${edit.kind === 'insert' ? 'inserted' : 'written over what was'} ${place}`;
 }

@@ -62,6 +62,8 @@ export interface FindingFields {
   spin: { ms: number };
   'output-limit': object;
   'too-slow': object;
+  /** The check has ended the run, which could show no more. */
+  'given-up': object;
   /** The input is taken in these chunks, and refused in one. */
   'not-refused': { refusal: Finding };
   'truncation-unnoticed': object;

@@ -10,6 +10,12 @@ export interface Sample {
   /** For stages that take objects. */
   readonly values?: readonly unknown[];
   readonly expected: Content | undefined;
+  /** Whether the caller gave it as a string. */
+  readonly isString?: boolean;
+  /** Whether it is content, which the stages get through the caller's `encode`. */
+  readonly isContent?: boolean;
+  /** For what `encode` gave: the content. */
+  readonly content?: Sample;
   /** Only for the inputs that the checker brings, and those made from them. */
   readonly name?: SampleName;
   /** Only for an input that was made from another. */

@@ -1,3 +1,4 @@
+import type { Shard } from '../../options/share';
 import type { OutputOptions } from './comparison';
 
 /** Whether input that is cut short must fail: always, unless it ends after a record, or by length. */
@@ -22,6 +23,13 @@ export interface Settings extends Selection, OutputOptions {
   readonly isTimeoutDefault?: boolean;
   readonly truncation?: Truncation;
   readonly grow?: (count: number) => unknown;
+  readonly encode?: (content: never) => unknown;
+  readonly reference?: (input: never) => unknown;
+  /** How many runs `explore` makes, if the caller has said so. */
+  readonly explore?: number;
+  /** The command's limit on those runs by time, and the job among several that this call is. */
+  readonly exploreMs?: number;
+  readonly shard?: Shard;
   readonly maxSize?: number;
   readonly signal?: AbortSignal;
 }

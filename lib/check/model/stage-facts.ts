@@ -1,12 +1,16 @@
 import type { Shape } from '../../ports/stage';
 import type { Mode } from './output';
-import type { Reader } from './plan';
+import type { Reader } from './script';
+
+export type Make = 'node' | 'web' | 'generator' | 'none';
 
 /** What a plain run has shown of one stage. */
 export interface StageFacts {
   readonly shape: Shape;
   /** The streams that it is written with. For a function, those of its source. */
-  readonly make: 'node' | 'web' | 'generator' | 'none';
+  readonly make: Make;
+  /** That of the stream which it gives. `none` for a value, and for what is held whole. */
+  readonly outputMake: Make;
   readonly inputMode: Mode;
   readonly outputMode: Mode;
   /** For a stage with a result: the further ways in which that can be read. */
@@ -17,7 +21,17 @@ export interface StageFacts {
   readonly givesBodies: boolean;
   /** Whether that stream has a `then` of its own, so that it must not be awaited. */
   readonly hasThen: boolean;
+  /** Whether it is a `{ readable, writable }` pair. */
+  readonly isPair: boolean;
   /** Whether Node's `Duplex.from()` made it. */
   readonly isNodeWrapper: boolean;
+  /** Whether it is a stream of the platform's own class, and not of an older or another library. */
+  readonly isCore: boolean;
+  /** How its Node output holds unread data: not at all, so that `read()` can pull it, or otherwise. */
+  readonly buffer: 'none' | 'pullable' | 'other';
+  readonly promisesClose: boolean;
+  readonly canCork: boolean;
   readonly takesOnlyText: boolean;
+  /** Whether a parser is fed decoded strings. */
+  readonly takesStrings: boolean;
 }

@@ -6,7 +6,7 @@ import { copyOf } from '../../sources/bytes';
 import { cutsFrom } from '../inputs/cuts';
 import { describeEdit } from '../model/edit';
 import { join } from '../model/output';
-import { describePlan, type Plan, SAMPLES } from '../model/plan';
+import type { Plan, SampleName } from '../model/plan';
 import { rootOf } from '../model/sample';
 import { isText, showBytes } from '../model/show-bytes';
 import { snapshot } from '../model/snapshot';
@@ -17,10 +17,18 @@ import { layOut, type Row } from './layout';
 import type { CheckName } from './names';
 import { formatReplay } from './replay';
 import { sumOf } from './replay-parts';
+import { describePlan } from './run-words';
 import { snippetOf } from './snippet';
 import { wordsFor } from './wording';
 
 const SHOWN = 8;
+
+const SAMPLES: Record<SampleName, string> = {
+  text: 'text',
+  binary: 'binary data',
+  long: 'long binary data',
+  prose: 'long text',
+};
 
 export function replayOf({ check, subject, plan }: Attempt<Subject>): string {
   const { sample, settings, facts } = subject;
@@ -30,9 +38,13 @@ export function replayOf({ check, subject, plan }: Attempt<Subject>): string {
     plan,
     input,
     from: origin?.edits,
+    content: sample.isContent,
     records: facts.comparison?.hasRecords,
     seed: input ? settings.seed : 0,
-    sum: input || settings.call === 'source' ? undefined : sumOf(rootOf(sample)),
+    sum:
+      input || settings.call === 'source'
+        ? undefined
+        : sumOf(rootOf(sample).content ?? rootOf(sample)),
   });
 }
 
@@ -43,14 +55,14 @@ export function toFailure(
   likelyCause?: string,
 ): CheckFailure {
   const { check, subject, plan, finding } = failing;
-  const { values } = subject.sample;
+  const values = subject.writesValues;
   const hasChunks =
     subject.settings.call !== 'source' && (check.hasChunks || (!!values && plan.sizes.length > 0));
   const written = hasChunks ? (finding.chunks ?? subject.chunksOf(plan)) : undefined;
   const bytes =
     values && !finding.chunks ? undefined : (written as Buffer[] | undefined)?.map(copyOf);
   const phrases = [
-    ...describePlan(plan, values ? 'value' : 'byte'),
+    ...describePlan(plan, values ? 'value' : 'byte', plan.steps && subject.scriptOf(plan).steps),
     ...(check.describe?.(plan) ?? []),
   ];
   const rows: Row[] = [

@@ -1,5 +1,6 @@
 import { invalidValue } from '../../options/errors';
 import { formatCount } from '../../options/show';
+import { spellOption } from '../../options/spelling';
 import { isStreamed } from '../inputs/huge-sizes';
 import { MAX_INPUT_BYTES } from '../inputs/samples';
 import { lengthOf, type SampleName } from '../model/plan';
@@ -9,13 +10,15 @@ import { sumOf } from './replay-parts';
 
 /** The input that a replay is of. It refuses any other, on which the run would pass for nothing. */
 export function sampleToReplay(
-  { check, plan, input, from, sum }: Replay,
+  { check, plan, input, from, sum, content }: Replay,
   text: unknown,
   given: Sample | undefined,
   own: (name: SampleName) => Sample,
+  isEncoded: boolean,
 ): Sample {
   const refuse = (call: string): Error =>
     invalidValue('replay', text, `used ${call}, as when it failed`);
+  if (content && !isEncoded) throw refuse(`with ${spellOption('encode')}`);
   if (input && given) throw refuse('in checkRoundTrip with no input');
   const sample = input ? own(input) : given;
   if (!sample) throw refuse('with an input');
@@ -31,7 +34,13 @@ export function sampleToReplay(
   if (check === 'truncation' && length >= due)
     throw refuse(`with an input of over ${formatCount(length, unit)}`);
   const isFree =
-    check === 'truncation' || plan.resized || plan.flood || plan.edits || plan.variant || from;
+    check === 'truncation' ||
+    plan.resized ||
+    plan.flood ||
+    plan.edits ||
+    plan.variant ||
+    from ||
+    isEncoded;
   if (!isFree && length !== due) throw refuse(`with an input of ${formatCount(length, unit)}`);
   return sample;
 }

@@ -7,6 +7,8 @@ const NONE = 'none';
 const MAX_CHUNKS = 1_000_000;
 const MAX_EDITS = 10_000;
 const SPAN = /^([dr])(\d{1,9})\.(\d{1,9})(?:x(\d{1,9}))?$/;
+const NUMBERED = /^n(\d{1,9})\.(\d{1,9})x(\d{1,9})\.(\d{1,9})$/;
+const TEXT = /^t(\d{1,9})\.((?:[\da-f]{2}){1,4096})x(\d{1,9})$/;
 const BYTES = /^([io])(\d{1,9})\.((?:[\da-f]{2}){1,4096})$/;
 
 /** `4+1x3+23` is a chunk of 4, three of 1 and one of 23. */
@@ -31,7 +33,7 @@ export function parseSizes(text: string): number[] | undefined {
   return sizes;
 }
 
-/** `crlf+d12.5+i3.c3a9+o7.ff+r0.9x100+grow8`: each sort of edit in turn. */
+/** `crlf+d12.5+i3.c3a9+o7.ff+r0.9x100+grow8+n0.9x100.3+t2.c3a9x5`: each sort of edit in turn. */
 export function formatEdits(edits: readonly Edit[]): string {
   return edits.map(formatEdit).join('+') || NONE;
 }
@@ -46,6 +48,8 @@ function formatEdit(edit: Edit): string {
   if (edit.kind === 'grow') return `grow${edit.count}`;
   const start = `${edit.kind[0]}${edit.at}.`;
   if (edit.kind === 'drop') return `${start}${edit.length}`;
+  if (edit.kind === 'number') return `${start}${edit.length}x${edit.times}.${edit.mark}`;
+  if (edit.kind === 'text') return `${start}${edit.hex}x${edit.times}`;
   return edit.kind === 'repeat' ? `${start}${edit.length}x${edit.times}` : start + edit.hex;
 }
 
@@ -53,6 +57,17 @@ function parseEdit(text: string): Edit | undefined {
   if (Object.hasOwn(NEWLINES, text))
     return { kind: 'newlines', newline: text as keyof typeof NEWLINES };
   if (/^grow\d{1,9}$/.test(text)) return { kind: 'grow', count: Number(text.slice('grow'.length)) };
+  const numbers = NUMBERED.exec(text)?.slice(1).map(Number);
+  if (numbers)
+    return {
+      kind: 'number',
+      at: numbers[0],
+      length: numbers[1],
+      times: numbers[2],
+      mark: numbers[3],
+    };
+  const words = TEXT.exec(text);
+  if (words) return { kind: 'text', at: Number(words[1]), hex: words[2], times: Number(words[3]) };
   const [, letter, offset, rest, times] = SPAN.exec(text) ?? BYTES.exec(text) ?? [];
   const at = Number(offset);
   if (letter === 'i' || letter === 'o')

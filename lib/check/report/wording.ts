@@ -10,12 +10,12 @@ import type {
   Standard,
 } from '../model/finding';
 import { MAX_OUTPUT_BYTES, MAX_OUTPUT_CHUNKS } from '../model/output';
-import { UPSETS } from '../model/plan';
 import { describeChange, describeMismatch, describeSides, describeTranscripts } from './difference';
 import { describeError, restOfError } from './error-text';
 import { describeHint } from './hints';
 import { RESOURCE_WORDING } from './resource-wording';
 import { MEASURED_WORDING } from './measured-wording';
+import { SOURCE_FAULT_WORDS } from './run-words';
 
 export interface Words {
   /** One sentence, with no full stop. */
@@ -70,7 +70,13 @@ export function hangsAfter(ms: number): string {
 const WORDING: Partial<Wording> = {
   ...RESOURCE_WORDING,
   ...MEASURED_WORDING,
-  difference: ({ against, sides }) => ({ problem: differsFrom(against), ...describeSides(sides) }),
+  difference: ({ against, sides, hint }) => ({
+    problem:
+      hint === 'read-away'
+        ? 'the output ended before the reader came, and what it had emitted was lost'
+        : differsFrom(against),
+    ...describeSides(sides),
+  }),
   'value-difference': ({ against, transcripts }) => ({
     problem: differsFrom(against),
     detail: describeTranscripts(transcripts),
@@ -96,6 +102,7 @@ const WORDING: Partial<Wording> = {
   spin: ({ ms }) => `it spins: one call had not returned after ${formatNumber(ms)} ms`,
   'output-limit': () =>
     `the output goes on past the checker's limit of ${MAX_OUTPUT_BYTES / 2 ** 20} MiB or ${formatNumber(MAX_OUTPUT_CHUNKS)} chunks`,
+  'given-up': () => 'the run was given up',
   'too-slow': () => 'it is too slow for a longer input',
   'not-refused': ({ refusal }) =>
     `these chunks are taken, but with the same input in one chunk, ${wordsFor(refusal).problem}`,
@@ -161,7 +168,7 @@ function inCircumstance(circumstance: Circumstance, words: Words): Words {
     }
     case 'source-fault': {
       const { fault, stage } = circumstance;
-      return after(`when ${UPSETS[fault]}${stage ? ` in stage ${stage}` : ''}`);
+      return after(`when ${SOURCE_FAULT_WORDS[fault]}${stage ? ` in stage ${stage}` : ''}`);
     }
     case 'pair-cut': {
       const { stage, pieces } = circumstance;

@@ -1,24 +1,24 @@
-// Holds back all the input of one stage, so that a check can feed that stage in its own way.
+// Holds back all the input of one stage, so that it can be fed in another way.
 import { ignore, type StagePort } from '../../ports/port';
-import type { Plan } from '../model/plan';
-import { ownCopy, type PlayOptions } from './play';
-import type { StageRun } from './stage-run';
+import { ownCopy } from './own-copy';
+import type { Observer, StageRun } from './stage-run';
 
+/** The way into a stage. */
 export interface Inlet {
-  readonly port: StagePort;
   /** Whether the stage has yet to ask for more. */
   readonly isBlocked: boolean;
   write(chunk: unknown): void;
-  /** Resolves a turn after the stage has asked for more, or when the run is over. */
+  end(chunk?: unknown): void;
+  /** Resolves once the stage has asked for more, or the run is over. */
+  drained(): Promise<void>;
+}
+
+export interface GateInlet extends Inlet {
+  /** Resolves a turn after `drained`. */
   taken(): Promise<void>;
 }
 
-export type Feed = (held: readonly unknown[], inlet: Inlet) => Promise<void>;
-
-/** The index of the stage that a plan is aimed at. */
-export function aimOf({ stage = 1 }: Plan): number {
-  return stage - 1;
-}
+export type Feed = (held: readonly unknown[], inlet: GateInlet) => Promise<void>;
 
 /** `feed` is called once the stage at `index` would have had all its input. */
 export function gateBefore(
@@ -26,7 +26,7 @@ export function gateBefore(
   index: number,
   feed: Feed,
   onDrain = ignore,
-): PlayOptions {
+): Required<Pick<Observer, 'open' | 'progress'>> {
   const held: unknown[] = [];
   let writes = 0;
   let isBlocked = false;
@@ -36,26 +36,27 @@ export function gateBefore(
     wake();
     onDrain();
   };
+  const inletTo = (port: StagePort): GateInlet => ({
+    get isBlocked() {
+      return isBlocked;
+    },
+    write(chunk) {
+      writes++;
+      isBlocked = !port.write(chunk);
+    },
+    end: (chunk) => port.end(chunk),
+    drained: () => run.wait((next) => (isBlocked ? (wake = next) : next())),
+    async taken() {
+      if (isBlocked) await this.drained();
+      await run.sleep(0);
+    },
+  });
 
   return {
     progress: () => writes,
     open(open, listener, at) {
       if (at !== index) return open(listener);
       const port = open({ ...listener, drain });
-      const inlet: Inlet = {
-        port,
-        get isBlocked() {
-          return isBlocked;
-        },
-        write(chunk) {
-          writes++;
-          isBlocked = !port.write(chunk);
-        },
-        async taken() {
-          if (isBlocked) await run.wait((next) => (wake = next));
-          await run.sleep(0);
-        },
-      };
       return {
         gone: port.gone,
         pause: () => port.pause(),
@@ -64,7 +65,7 @@ export function gateBefore(
         backlog: () => port.backlog(),
         interrupt: (error) => port.interrupt(error),
         write: (chunk) => (held.push(ownCopy(chunk)), true),
-        end: () => void feed(held, inlet).catch((error: unknown) => run.escape(error)),
+        end: () => void feed(held, inletTo(port)).catch((error: unknown) => run.escape(error)),
       };
     },
   };

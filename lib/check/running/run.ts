@@ -4,7 +4,7 @@ import { hasFakeClock } from '../../platform/fake-clock';
 import { ignore } from '../../ports/port';
 import { watchForStall } from '../../ports/stall';
 import { escapeFinding, type Finding } from '../model/finding';
-import { IDLE_TURNS } from './limits';
+import { IDLE_TURNS, LATE_MS } from './limits';
 import type { Limits } from './patience';
 
 /** What a session gives each run. */
@@ -120,6 +120,15 @@ export abstract class Run {
       if (idleTurns === IDLE_TURNS) return;
     }
     await this.quiet(ms);
+  }
+
+  /** Rests for as long as the code has short timers or file operations left, up to a limit. */
+  async windDown(): Promise<void> {
+    for (let waited = 0; waited < LATE_MS.timer && !this.#isOver; waited += LATE_MS.saving) {
+      await this.rest(LATE_MS.saving);
+      const { timer, file } = this.sandbox.pending(LATE_MS.timer) ?? {};
+      if (!timer && !file) return;
+    }
   }
 
   later(ms: number, callback: () => void): void {

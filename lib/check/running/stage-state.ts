@@ -90,10 +90,14 @@ export function isPiped(stream: unknown): boolean {
   return Boolean((Object(stream) as Inspected)._readableState?.pipes?.length);
 }
 
+export function isPullable(stream: unknown): boolean {
+  return (Object(stream) as Inspected)._readableState !== undefined;
+}
+
 /** Makes the adapter read a Node stream through `read()`, if it has that. */
 export function preferPulling(stream: unknown): void {
   const half = Object(sideOf(stream, 'readable')) as Inspected;
-  if (half._readableState) half.on('readable', ignore);
+  if (isPullable(half)) half.on('readable', ignore);
 }
 
 /** Hears what a stream that has ended still does, most of which Node drops in silence. */

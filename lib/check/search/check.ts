@@ -1,9 +1,8 @@
 // The checker's three words:
-//   A plan is plain data that says how one run goes: its cuts, its pace, its reader (model/plan.ts).
+//   A plan is plain data that says how one run goes, and expands to its script (model/plan.ts).
 //   A run is one life of the code under test, in a sandbox, under one plan (running/run.ts).
 //   A subject is that code with one input, and what its plain runs have shown (search/subject.ts).
 // A check makes plans for a subject, and judges the run of each.
-import type { Shape } from '../../ports/stage';
 import type { Finding, Verdict } from '../model/finding';
 import type { Plan } from '../model/plan';
 
@@ -37,12 +36,6 @@ export interface AnyCheck<Subject, Name extends string = string> {
   /** Phrases for the parts of a plan that only this check knows. */
   describe?(plan: Plan): string[];
 }
-
-/**
- * Why a check does not fit. It is skipped if every stage has a shape that is listed, if the input
- * is `values`, or if one stage is `alone`.
- */
-export type Unfit = Partial<Record<Shape | 'values' | 'alone', string>>;
 
 /** A plan of a check, for a subject. */
 export interface Attempt<Subject> {

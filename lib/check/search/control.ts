@@ -3,7 +3,8 @@ import { stopwatch } from '#platform/gauges';
 import { evenParts, fixedSizes, randomCuts, sizesFrom, tidy, whole } from '../inputs/cuts';
 import { type Finding, noVerdict, type Standard, type Verdict } from '../model/finding';
 import { hasOnlyCuts, type Plan } from '../model/plan';
-import type { Outcome } from '../running/play';
+import { SEARCH_MS } from '../running/limits';
+import type { Outcome } from '../script/player';
 import type { StageRun } from '../running/stage-run';
 import type { Subject } from './subject';
 
@@ -12,8 +13,6 @@ const MAX_SMALL_CHUNKS = 128;
 /** Enough output to fill a stream's buffers, and the most input that is spent on it. */
 const FILLING = { bytes: 192 * 1024, values: 200, input: 512 * 1024 };
 
-/** A control run of a longer input is given up after this long. */
-const RESIZED_MS = 500;
 const TRIAL_COPIES = 512;
 
 const lastControls = new WeakMap<Subject, { key: string; outcome: Outcome }>();
@@ -25,7 +24,9 @@ export async function newControlRun({ session }: Subject, plan: Plan): Promise<S
   if (plan.resized) {
     const elapsed = stopwatch();
     const look = (): void =>
-      elapsed() < RESIZED_MS ? run.later(RESIZED_MS / 4, look) : run.finish(tooSlow);
+      elapsed() < SEARCH_MS.repeatedInput
+        ? run.later(SEARCH_MS.repeatedInput / 4, look)
+        : run.finish(tooSlow);
     look();
   }
   return run;
@@ -36,7 +37,7 @@ export async function playControl(subject: Subject, control: Plan): Promise<Outc
   const key = JSON.stringify(control);
   const { plain } = subject.facts;
   if (plain && hasOnlyCuts(control) && String(control.sizes) === String(subject.plainPlan.sizes)) {
-    return { output: plain, trouble: undefined, stoppedEarly: false, endedUnread: false };
+    return { output: plain, trouble: undefined, stoppedEarly: false };
   }
   const last = lastControls.get(subject);
   if (last?.key === key) return last.outcome;
@@ -45,32 +46,27 @@ export async function playControl(subject: Subject, control: Plan): Promise<Outc
   return outcome;
 }
 
-/** `name` completes "the output differs from that". */
 export async function holdAgainst(
   subject: Subject,
   control: Plan,
   plan: Plan,
-  name: Standard,
+  standard: Standard,
 ): Promise<Verdict> {
   // A control is worth its price on a long input only once the run has gone wrong.
   const early = subject.isLong && !plan.resized ? await subject.play(plan) : undefined;
   if (early && !subject.judge(early)) return undefined;
-  const due = await playControl(subject, control);
-  if (due.trouble) return failedControl(due.trouble);
+  const plain = await playControl(subject, control);
+  if (plain.trouble) return failedControl(plain.trouble);
   const outcome = early ?? (await subject.play(plan));
-  const difference = outcome.trouble ?? subject.compare(due.output, outcome.output, name);
+  const difference = outcome.trouble ?? subject.compare(plain.output, outcome.output, standard);
   // If this run is the right one of the two, the fault is another check's to name.
   if (!difference || !(plan.resized || subject.judge(outcome))) return undefined;
-  const finding = { ...difference, needsOnlyCuts: !plan.resized && !!subject.judge(due) };
-  return outcome.endedUnread && !outcome.trouble ? endedUnread(finding) : finding;
-}
-
-function endedUnread(finding: Finding): Finding {
-  return {
-    ...finding,
-
-    advice: 'the stream reads its own output away, by resume(), a data listener or a pipe',
+  const finding = {
+    ...difference,
+    control: outcome.trouble ? undefined : control,
+    needsOnlyCuts: !plan.resized && !!subject.judge(plain),
   };
+  return outcome.endedUnread && !outcome.trouble ? { ...finding, hint: 'read-away' } : finding;
 }
 
 export function failedControl(trouble: Finding): Verdict {
@@ -130,7 +126,7 @@ export function* fillingPlans(subject: Subject, partCounts: number[]): Iterable<
   if (copies > 2 * TRIAL_COPIES) {
     const elapsed = stopwatch();
     yield planOf(TRIAL_COPIES, partCounts[0]);
-    if (elapsed() > RESIZED_MS) return;
+    if (elapsed() > SEARCH_MS.repeatedInput) return;
   }
   if (copies > 1)
     for (const parts of partCounts.slice(sample.values ? -1 : 0)) yield planOf(copies, parts);

@@ -3,17 +3,19 @@ import { now } from '#platform/timers';
 import { Buffer } from '#stream';
 import { evenParts } from '../inputs/cuts';
 import { areRecordsOf, Comparison } from '../model/comparison';
-import { type Finding, prefixed } from '../model/finding';
+import type { Finding } from '../model/finding';
 import type { Output } from '../model/output';
 import type { Plan } from '../model/plan';
 import type { Sample } from '../model/sample';
-import { describeStages } from '../running/describe-stages';
+import { SEARCH_MS } from '../running/limits';
+import { describeStages } from '../script/describe-stages';
 import { PROGRAM_SLOWNESS, slownessByClock, slownessByKind } from './budget';
+import { blameLateSaving, blameOwnTimer } from './confounders';
+import { withReference } from './reference';
 import type { Subject } from './subject';
 
 const PROBE_CHUNKS = 16;
 const PROBE_TRIES = 3;
-const LONG_PROBE_MS = 300;
 
 /** Makes the plain run twice, and holds it against what is expected. */
 export async function learn(unknown: Subject): Promise<Subject> {
@@ -21,19 +23,27 @@ export async function learn(unknown: Subject): Promise<Subject> {
   const { output, trouble } = await unknown.play(unknown.plainPlan, { notesWakes: true }, run);
   unknown.session.throwIfAborted();
   const stages = describeStages(run);
+  const usesTimers = run.sandbox.waits?.has('timer');
   if (trouble) return unknown.knowing({ stages, fault: trouble });
   const comparison = comparisonFor(unknown, output);
   comparison.tryOut(output);
-  const subject = await repeatPlainRun(unknown.knowing({ stages, plain: output, comparison }), 1);
-  return subject.facts.fault ? subject : subject.knowing({ fault: compareWithExpected(subject) });
+  const subject = await repeatPlainRun(
+    unknown.knowing({ stages, plain: output, comparison, usesTimers }),
+    1,
+  );
+  if (subject.facts.fault) return subject;
+  const fault = compareWithExpected(subject);
+  if (!fault) return withReference(subject);
+  return subject.knowing({
+    fault: (await blameLateSaving(subject, subject.plainPlan, fault)) ?? fault,
+  });
 }
 
 /** For an input that was made from the parent's: one run, and the parent's word for the rest. */
 export async function learnDerived(parent: Subject, sample: Sample): Promise<Subject> {
-  const { stages, comparison, waits, slowness, stopsEarly, probeMs } = parent.facts;
   const unknown = parent
     .withSample(sample)
-    .knowing({ stages, comparison, waits, slowness, stopsEarly, probeMs });
+    .knowing({ ...parent.facts, plain: undefined, fault: undefined, plainMs: Infinity });
   const { output, trouble } = await unknown.play(
     unknown.plainPlan,
     { stopsSpins: true },
@@ -56,9 +66,15 @@ export async function repeatPlainRun(subject: Subject, runs: number): Promise<Su
     plainMs = Math.min(plainMs, now() - start);
     const finding = trouble ?? subject.compare(plain, output, 'first-run');
     if (!finding) continue;
-    const fault = prefixed('the output is not repeatable: in another plain run,', finding);
-    const advice = 'it holds a clock, a random value, or state that instances share';
-    return subject.knowing({ plainMs, isRepeatable: false, fault: { advice, ...fault } });
+    const varying: Finding = {
+      hint: 'unrepeatable',
+      ...finding,
+      circumstance: { code: 'repeated-plain-run' },
+    };
+    const isTimed = !trouble && (await blameOwnTimer(subject, subject.plainPlan));
+    const early = await blameLateSaving(subject, subject.plainPlan, varying);
+    const fault = early ?? (isTimed ? { ...varying, hint: 'follows-timer' as const } : varying);
+    return subject.knowing({ plainMs, isRepeatable: false, fault });
   }
   return subject.knowing({ plainMs });
 }
@@ -73,7 +89,13 @@ export async function probe(subject: Subject): Promise<Subject> {
     : { sizes: evenParts(PROBE_CHUNKS, subject.length) };
   const byClock = (timed: Plan, ms: number): number =>
     slownessByClock(timed, subject.costOf(timed), ms);
-  let learned = { probeMs: Infinity, slowness: 1, stopsEarly: false, waits: false };
+  let learned = {
+    probeMs: Infinity,
+    slowness: 1,
+    stopsEarly: false,
+    waits: false,
+    usesTimers: facts.usesTimers,
+  };
   for (let tries = isProgram || subject.isLong ? 1 : PROBE_TRIES; tries > 0; tries--) {
     const start = now();
     const run = await subject.session.newRun();
@@ -90,8 +112,14 @@ export async function probe(subject: Subject): Promise<Subject> {
           byClock(plainPlan, Math.min(facts.plainMs, probeMs)),
         );
     const waits = slownessByKind(run.sandbox.waits) > 1;
-    learned = { probeMs, slowness, stopsEarly: stoppedEarly && !trouble, waits };
-    if (isStuck || probeMs > LONG_PROBE_MS) break;
+    learned = {
+      probeMs,
+      slowness,
+      stopsEarly: stoppedEarly && !trouble,
+      waits,
+      usesTimers: learned.usesTimers || run.sandbox.waits?.has('timer'),
+    };
+    if (isStuck || probeMs > SEARCH_MS.probe) break;
   }
   return subject.knowing(learned);
 }

@@ -7,7 +7,7 @@ import { isSameFault } from '../model/symptom';
 import type { Failing } from './check';
 import type { Loop } from './loop';
 import { learnDerived } from './plain-runs';
-import { Shrinking } from './shrinking';
+import type { Shrinker } from './shrinker';
 import type { Subject } from './subject';
 
 /** An input of so many bytes is easy to read, and is better left as the caller wrote it. */
@@ -23,20 +23,15 @@ const LF = 10;
 type Piece = readonly [start: number, end: number];
 
 /** Drops lines, bytes or values from the input for as long as the check fails in the same way. */
-export async function shrinkInput(
-  loop: Loop<Subject>,
-  first: Failing<Subject>,
-): Promise<Failing<Subject>> {
-  const { check, subject, plan, finding } = first;
+export async function shrinkInput(loop: Loop<Subject>, shrinker: Shrinker<Subject>): Promise<void> {
+  const { check, subject, plan, finding } = shrinker.best;
   const { sample, length } = subject;
   const isWhole = lengthOf(plan) === length && !plan.resized && !plan.edits && !plan.linkSizes;
-  if (!isWhole || length <= (sample.values ? 1 : READABLE)) return first;
+  if (!isWhole || sample.isContent || length <= (sample.values ? 1 : READABLE)) return;
 
-  const shrinking = new Shrinking(loop, first, subject.isLong ? MAX_TRIES.long : MAX_TRIES.short);
   // Where the plain run is the fault, any bad input would do, so the words must match too.
   const isLike = (other: Failing<Subject>): boolean =>
-    other.finding.kind === finding.kind &&
-    (!!subject.facts.plain || isSameFault(other.finding, finding));
+    !!subject.facts.plain || isSameFault(other.finding, finding);
   let pieces: Piece[] = [[0, length]];
 
   const keepOnly = async (kept: Piece[]): Promise<boolean> => {
@@ -47,22 +42,21 @@ export async function shrinkInput(
     const next = await learnDerived(subject, shorter);
     if (subject.facts.plain && !next.facts.plain) return false;
     const step = { check, subject: next, plan: { ...plan, sizes: sizesOf(kept, plan.sizes) } };
-    if (!(await shrinking.tryOut(step, isLike))) return false;
+    if (!(await shrinker.offer(step, isLike))) return false;
     pieces = kept;
     return true;
   };
 
-  return shrinking.result(async () => {
-    const isLines = !sample.values && isText(sample.input);
-    for (const grain of isLines ? ['lines', 'parts'] : ['parts']) {
-      if (grain === 'parts' && !sample.values && shrinking.best.subject.length <= SHORT) break;
-      pieces = grain === 'lines' ? linesOf(sample.input) : partsOf(pieces);
-      await shrinking.dropSpans(
-        () => pieces.length,
-        (at, span) => keepOnly(pieces.toSpliced(at, span)),
-      );
-    }
-  });
+  const isLines = !sample.values && isText(sample.input);
+  for (const grain of isLines ? ['lines', 'parts'] : ['parts']) {
+    if (grain === 'parts' && !sample.values && shrinker.best.subject.length <= SHORT) break;
+    pieces = grain === 'lines' ? linesOf(sample.input) : partsOf(pieces);
+    await shrinker.dropSpans(
+      () => pieces.length,
+      (at, span) => keepOnly(pieces.toSpliced(at, span)),
+      subject.isLong ? MAX_TRIES.long : MAX_TRIES.short,
+    );
+  }
 }
 
 function linesOf(input: Uint8Array): Piece[] {

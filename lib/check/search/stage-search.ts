@@ -4,18 +4,22 @@ import { editedSample } from '../inputs/edits';
 import type { Edit } from '../model/edit';
 import { hasOnlyCuts, type Plan } from '../model/plan';
 import type { Sample } from '../model/sample';
+import { whatIsLacking } from '../script/shapes';
 import { refuseTooLong } from './capacity';
 import type { Failing } from './check';
+import { blameLateSaving, blameOwnTimer } from './confounders';
 import { type Loop, TRIALS } from './loop';
 import { learn, learnDerived, probe, repeatPlainRun } from './plain-runs';
 import { inRunningOrder, isByDefault, reasonToLeaveOut } from './selection';
-import { shrinkCuts } from './shrink-cuts';
+import { newShrinker, shrink } from './shrink';
 import { shrinkInput } from './shrink-input';
-import { shrinkPlan } from './shrink-plan';
 import type { Check, Subject } from './subject';
 
 const NOT_REPEATABLE = 'the output is not repeatable, so no two runs can be compared';
+const ONLY_KNOWN_FAULTS = 'its runs failed only for causes that other checks report';
 const RECHECKS = 3;
+/** After a failure, so many more may turn out to have its cause before the check gives up. */
+const MAX_REPEATS = { cheap: 400, shrunk: 6 };
 
 export class StageSearch {
   readonly #first: Check;
@@ -31,11 +35,11 @@ export class StageSearch {
   }
 
   /** `more` gives the call's further inputs, once the stages are known from the first. */
-  async runAll(unknown: Subject, more: (first: Subject) => Subject[]): Promise<void> {
+  async runAll(unknown: Subject, more: (first: Subject) => Promise<Subject[]>): Promise<void> {
     const { loop } = this;
     await this.#trial(unknown, refuseTooLong);
     const first = await this.#establish(unknown);
-    for (const other of first.facts.plain ? more(first) : []) {
+    for (const other of first.facts.plain ? await more(first) : []) {
       if (!(await this.#establish(other)).facts.plain) break;
     }
     await unknown.session.settle();
@@ -46,19 +50,32 @@ export class StageSearch {
 
     for (const check of this.#others) {
       if (reasonToLeaveOut(check, unknown.settings)) continue;
-      for (const index of this.#subjects.keys()) await this.#runCheck(check, index);
+      for (const index of this.#subjects.keys()) {
+        const { content } = this.#subjects[index];
+        if (check.takes !== 'content' || !content)
+          await this.#runCheck(check, this.#subjects[index], index);
+        if (check.takes && content) await this.#runCheck(check, content, index);
+      }
     }
     await loop.settle();
   }
 
   /** Makes one run again, and those that it is compared with. */
-  async replay(unknown: Subject, name: string, plan: Plan, from?: readonly Edit[]): Promise<void> {
+  async replay(
+    unknown: Subject,
+    {
+      check: name,
+      plan,
+      from,
+      content,
+    }: { check: string; plan: Plan; from?: readonly Edit[]; content?: boolean },
+  ): Promise<void> {
     const { loop } = this;
     const check = this.#others.find((other) => other.name === name) ?? this.#first;
     loop.countRunsUnder({ check: this.#first, subject: unknown, plan: unknown.plainPlan });
     const root = await learn(unknown);
     const sample = from && editedSample(root.sample, from, root.settings.grow);
-    const subject = sample ? await learnDerived(root, sample) : root;
+    const subject = sample ? await learnDerived(root, sample) : (content && root.content) || root;
     const canRun = subject.facts.plain || (subject.isRefused && check.takesRefusedInput);
     const reason = whyUnfit(check, subject);
     if (reason) loop.tallyOf(check).skip(reason);
@@ -83,10 +100,11 @@ export class StageSearch {
     const subject = await learn(unknown);
     this.#subjects.push(subject);
     const failing = await loop.search(this.#first, subject);
-    if (failing && !this.#isWaived(subject)) {
-      // A shorter input of bytes would fail for its form, where fewer values are still values.
-      loop.fail(subject.sample.values ? await shrinkInput(loop, failing) : failing);
-    }
+    if (!failing || this.#isWaived(subject)) return subject;
+    const shrinker = newShrinker(loop, failing);
+    // A shorter input of bytes would fail for its form, where fewer values are still values.
+    if (subject.sample.values) await shrinkInput(loop, shrinker);
+    if (loop.failings.length === 0) loop.fail(shrinker.best);
     return subject;
   }
 
@@ -98,7 +116,8 @@ export class StageSearch {
 
   /** Skipping the first check allows output that is not repeatable, but never output that is wrong. */
   #isWaived({ settings, facts, sample }: Subject): boolean {
-    return settings.skip.includes(this.#first.name) && !facts.isRepeatable && !sample.expected;
+    const isKnown = sample.expected || settings.reference;
+    return settings.skip.includes(this.#first.name) && !facts.isRepeatable && !isKnown;
   }
 
   /** For runs that are made to learn something, and whose failure is no finding. */
@@ -129,12 +148,13 @@ export class StageSearch {
     }
   }
 
-  async #runCheck(check: Check, index: number): Promise<void> {
+  async #runCheck(check: Check, subject: Subject, index: number): Promise<void> {
     const { loop } = this;
-    const subject = this.#subjects[index];
     const { sample, settings, facts } = subject;
     const tally = loop.tallyOf(check);
-    if (tally.failings.length > 0 || tally.sameAs || sample.leavesOut?.includes(check.name)) return;
+    const isDone = (): boolean =>
+      !!tally.sameAs || !tally.hasRoom || (tally.failings.length > 0 && !check.goesOn);
+    if (isDone() || sample.leavesOut?.includes(check.name)) return;
     // A derived input gets the default checks, and an excerpt stands in for its input in the thorough ones.
     const isWanted = isByDefault(check, settings) || (check.when === 'thorough' && !sample.focus);
     if (sample.origin && !isWanted) return;
@@ -143,40 +163,63 @@ export class StageSearch {
     if (reason) return tally.skip(reason);
     if (check.compares && !facts.isRepeatable) return tally.skip(NOT_REPEATABLE);
 
-    const found = await loop.search(check, subject);
-    if (!found || (await this.#isUnrepeatable(check, found, index))) return;
-    const small = await shrinkPlan(loop, check, found);
-    const failing = check.hasChunks ? await shrinkCuts(loop, small) : small;
-    const cuts = loop.failings.find(({ plan }) => plan.sizes.length > 1 && hasOnlyCuts(plan));
-    if (failing.finding.needsOnlyCuts && cuts) tally.sameAs = cuts.check.name;
-    else loop.fail(check.hasChunks ? await shrinkInput(loop, failing) : failing);
+    const repeats = { cheap: 0, shrunk: 0 };
+    const isKnown = (failing: Failing<Subject>): boolean =>
+      check.isKnown?.(failing, loop.failings) ?? !loop.isNew(failing);
+    for await (const found of loop.failuresOf(check, subject)) {
+      if (isKnown(found)) {
+        // A hang costs a wait each time.
+        if (++repeats.cheap > MAX_REPEATS.cheap || found.finding.kind === 'stuck') break;
+        continue;
+      }
+      if (await this.#isConfounded(check, found, index)) return;
+      const failing = await shrink(loop, check, found);
+      const cuts = loop.failings.find(({ plan }) => plan.sizes.length > 1 && hasOnlyCuts(plan));
+      if (failing.finding.needsOnlyCuts && cuts && cuts.check !== check) {
+        if (tally.failings.length === 0) tally.sameAs = cuts.check.name;
+        break;
+      }
+      if (!isKnown(failing)) loop.fail(failing, true);
+      else if (++repeats.shrunk > MAX_REPEATS.shrunk) break;
+      if (isDone()) break;
+    }
+    if (repeats.cheap + repeats.shrunk > 0 && tally.failings.length === 0 && !tally.sameAs) {
+      Object.assign(tally, { hasPassedRun: false, reason: { text: ONLY_KNOWN_FAULTS } });
+    }
   }
 
-  /** A difference is this check's finding only if the plain run still gives what it gave. */
-  async #isUnrepeatable(
-    check: Check,
-    { finding }: Failing<Subject>,
-    index: number,
-  ): Promise<boolean> {
-    if (finding.kind !== 'difference' || check.compares !== 'the plain run') return false;
+  /** A difference is this check's finding only if nothing else makes the output vary. */
+  async #isConfounded(check: Check, failing: Failing<Subject>, index: number): Promise<boolean> {
+    const { loop } = this;
+    const { subject, plan, finding } = failing;
+    if (finding.kind !== 'difference' || !check.compares) return false;
     const known = this.#subjects[index];
-    const subject = await repeatPlainRun(known, known.isLong ? 1 : RECHECKS);
-    if (subject.facts.isRepeatable) return false;
-    this.#subjects[index] = subject;
-    Object.assign(this.loop.tallyOf(check), {
-      hasPassedRun: false,
-      reason: { text: NOT_REPEATABLE },
-    });
-    this.#blameFirst(subject);
-    return true;
+    const stopComparing = (repeated = known.knowing({ isRepeatable: false })): true => {
+      this.#subjects[index] = repeated;
+      const reason = { text: NOT_REPEATABLE };
+      Object.assign(loop.tallyOf(check), { hasPassedRun: false, reason });
+      return true;
+    };
+
+    const early = await blameLateSaving(subject, plan, finding);
+    if (early) return (loop.fail({ ...failing, finding: early }), stopComparing());
+    const timed = await blameOwnTimer(subject, plan);
+    if (timed) {
+      const owner = this.#others.find(({ ownsTimers }) => ownsTimers) as Check;
+      if (!reasonToLeaveOut(owner, subject.settings))
+        loop.fail({ check: owner, subject, ...timed });
+      // Each input would show it again.
+      this.#subjects = this.#subjects.map((one) => one.knowing({ isRepeatable: false }));
+      return stopComparing();
+    }
+    if (check.compares !== 'the plain run') return false;
+    const repeated = await repeatPlainRun(known, known.isLong ? 1 : RECHECKS);
+    if (repeated.facts.isRepeatable) return false;
+    this.#blameFirst(repeated);
+    return stopComparing(repeated);
   }
 }
 
-function whyUnfit(
-  { unfit = {} }: Check,
-  { sample, facts: { stages } }: Subject,
-): string | undefined {
-  const byShape = stages.map(({ shape }) => unfit[shape]);
-  if (byShape.length > 0 && byShape.every(Boolean)) return byShape[0];
-  return (sample.values && unfit.values) ?? (stages.length === 1 ? unfit.alone : undefined);
+function whyUnfit({ needs = [] }: Check, { sample, facts }: Subject): string | undefined {
+  return whatIsLacking(needs, facts.stages, sample);
 }

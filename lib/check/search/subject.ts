@@ -1,19 +1,28 @@
 import { Buffer } from '#stream';
 import { type Choices, seededChoices } from '../../random/choices';
+import { NO_BYTES } from '../../sources/bytes';
+import { encodeContent } from '../inputs/callbacks';
 import { aimedCuts, range, tidy, whole } from '../inputs/cuts';
-import { applyEdits, editValues } from '../inputs/edits';
+import { applyEdits, editedSample, editValues } from '../inputs/edits';
+import type { Code } from '../lines/module';
 import type { Comparison } from '../model/comparison';
-import type { Finding, Standard } from '../model/finding';
-import { type Content, type Output, sizeOf } from '../model/output';
+import type { Edit } from '../model/edit';
+import { errorFinding, type Finding, type Standard } from '../model/finding';
+import { type Content, Output, sizeOf } from '../model/output';
 import { hasOnlyCuts, lengthOf, type Plan } from '../model/plan';
 import { lengthOfSample, type Sample } from '../model/sample';
+import { featuresOf, type Script, sizesOf } from '../model/script';
 import type { Settings } from '../model/settings';
 import type { StageFacts } from '../model/stage-facts';
-import { type Outcome, play, type PlayOptions } from '../running/play';
+import { fittedTo, scriptOf } from '../script/expand';
+import { type Outcome, play, type PlayOptions } from '../script/player';
 import type { StageRun } from '../running/stage-run';
 import type { StageSession } from '../running/stage-session';
+import type { Ability } from '../script/shapes';
+import { type Input, supplyOf } from '../script/supply';
 import { costOf, within } from './budget';
-import type { AnyCheck, Failing, Unfit } from './check';
+import type { AnyCheck, Failing } from './check';
+import type { Shrinker } from './shrinker';
 
 /** What the plain runs of one input have shown. */
 export interface Facts {
@@ -27,6 +36,11 @@ export interface Facts {
   readonly stopsEarly: boolean;
   /** Whether a stage was seen to wait for I/O or a timer. */
   readonly waits?: boolean;
+  readonly usesTimers?: boolean;
+  /** Whether what `reference` gives is the one value of the output, and not all of them. */
+  readonly isReferenceOneValue?: boolean;
+  /** What `reference` threw for this input. */
+  readonly referenceError?: Finding;
   /** What each budget is divided by. */
   readonly slowness: number;
   /** The time of the quickest plain run, and of the quickest in small chunks. */
@@ -45,7 +59,16 @@ export const NO_FACTS: Facts = {
 
 /** A check of stages. */
 export interface Check<Name extends string = string> extends AnyCheck<Subject, Name> {
-  readonly unfit?: Unfit;
+  /** It is skipped, with the reason, for stages that lack one of these. */
+  readonly needs?: readonly Ability[];
+  /** With `encode`: whether it runs on the content, in place of the encoded input or as well. */
+  readonly takes?: 'content' | 'both';
+  /** Whether the stages may refuse its input with an error, whenever they go wrong in another way. */
+  readonly givesBadInput?: boolean;
+  /** Whether it goes on after a failure, to find others with another cause. */
+  readonly goesOn?: boolean;
+  /** Whether it reports output that follows a timer of the stages, whichever check has met that. */
+  readonly ownsTimers?: boolean;
   /**
    * What it holds output against. With either, it needs output that is repeatable. A difference from
    * `the plain run` counts only if that run still gives what it gave.
@@ -53,8 +76,12 @@ export interface Check<Name extends string = string> extends AnyCheck<Subject, N
   readonly compares?: 'the plain run' | 'its own runs';
   /** Whether it also runs on a derived input that the stages refuse. */
   readonly takesRefusedInput?: boolean;
-  /** Offers smaller plans, before the cuts are shrunk. The last that `fails` is reported. */
-  shrink?(failing: Failing<Subject>, fails: (plan: Plan) => Promise<boolean>): Promise<void>;
+  /** Offers smaller plans, before the cuts are shrunk. */
+  shrink?(shrinker: Shrinker<Subject>): Promise<void>;
+  /** Whether a failure has the cause of one that is reported. By default, if its check has one with its symptom. */
+  isKnown?(failing: Failing<Subject>, reported: readonly Failing<Subject>[]): boolean;
+  /** The lines to paste. By default they are the script, and what its finding says must hold. */
+  readonly lines?: (failing: Failing<Subject>) => Code;
 }
 
 const SHORT_INPUT = 512;
@@ -63,7 +90,9 @@ const LONG_RUN = 64;
 
 /** The stages with one input, and what the plain runs have shown of them. It never changes. */
 export class Subject {
+  readonly #encodings = new WeakMap<object, Buffer>();
   #aimedCuts: number[] | undefined;
+  #content: Subject | undefined;
 
   constructor(
     readonly session: StageSession,
@@ -90,7 +119,7 @@ export class Subject {
     return { sizes: this.sample.values?.map(() => 1) ?? whole(this.length) };
   }
 
-  /** Whether its runs are so dear that each check gets only its best few. */
+  /** Whether its runs are so expensive that each check gets only its best few. */
   get isLong(): boolean {
     return this.costOf(this.plainPlan) >= LONG_RUN;
   }
@@ -140,7 +169,25 @@ export class Subject {
     return fits ? all : [...new Set([...this.aimedCuts(), ...this.choices().shuffled(all)])];
   }
 
-  /** The bytes that a plan writes. */
+  /** Whether the stages are written values, and not bytes. */
+  get writesValues(): boolean {
+    return !!this.sample.values && !this.sample.isContent;
+  }
+
+  /** With `encode`: the same stages, with the content as the input that plans change. */
+  get content(): Subject | undefined {
+    const { content } = this.sample;
+    return (this.#content ??= content && this.withSample(content).knowing(this.facts));
+  }
+
+  /** The same steps, for the input with these edits. */
+  withEdits(plan: Plan, edits: readonly Edit[]): Plan {
+    const edited = editedSample(this.sample, edits, this.settings.grow);
+    const sizes = edited.values?.map(() => 1) ?? whole(edited.input.length);
+    return { ...plan, sizes, edits: edits.length > 0 ? edits : undefined };
+  }
+
+  /** The bytes of a plan, before they are encoded. */
   inputOf(plan: Plan): Buffer {
     const { input, resize } = this.sample;
     if (plan.resized) return resize?.(lengthOf(plan)) ?? Buffer.alloc(lengthOf(plan), input);
@@ -148,67 +195,114 @@ export class Subject {
     return edited.subarray(0, lengthOf(plan));
   }
 
-  /** Buffers, or the values of an input that has those. */
-  chunksOf(plan: Plan): readonly unknown[] {
+  /** The same for an input of values. */
+  valuesOf(plan: Plan): readonly unknown[] | undefined {
     const { values } = this.sample;
-    if (values) {
-      const edited = editValues(values, plan.edits ?? []);
-      return plan.sizes.map((_, index) => edited[index % edited.length]);
-    }
-    const input = this.inputOf(plan);
-    let offset = 0;
-    return plan.sizes.map((size) => input.subarray(offset, (offset += size)));
+    const edited = values && editValues(values, plan.edits ?? []);
+    return edited && plan.sizes.map((_, index) => edited[index % edited.length]);
   }
 
-  /** How the stages are opened for a plan, in any script. */
-  openingFor(plan: Plan): Required<Pick<PlayOptions, 'context' | 'stopsSpins'>> {
-    const { values } = this.sample;
-    const first = {
-      takesValues: !!values,
-      size: values || plan.flood ? undefined : lengthOf(plan),
-    };
+  /** What the stages get. Content is encoded once for all the plans that share their `edits`. */
+  async encoded(plan: Plan): Promise<Input> {
+    const { sample, settings } = this;
+    if (!sample.isContent || this.#encodings.has(this.#keyOf(plan))) return this.#supplyOf(plan);
+    const content = { ...sample, input: this.inputOf(plan), values: this.valuesOf(plan) };
+    const bytes = await encodeContent(settings, content);
+    this.#encodings.set(this.#keyOf(plan), bytes);
+    return bytes;
+  }
+
+  #keyOf(plan: Plan): object {
+    return plan.edits ?? (plan.resized ? plan.sizes : this);
+  }
+
+  #supplyOf(plan: Plan): Input {
+    if (this.sample.isContent) return this.#encodings.get(this.#keyOf(plan)) ?? NO_BYTES;
+    return this.valuesOf(plan) ?? this.inputOf(plan);
+  }
+
+  /** For content, only once the plan has been played. */
+  scriptOf(plan: Plan, input = this.#supplyOf(plan)): Script {
+    const { isContent, values } = this.sample;
+    const fitted = isContent ? fittedTo(input.length, plan, !!values) : plan;
+    return scriptOf(fitted, { length: input.length, areValues: this.writesValues });
+  }
+
+  /** The chunks that a plan writes: Buffers, or values. */
+  chunksOf(plan: Plan): readonly unknown[] {
+    const isOwn = plan.steps || this.sample.isContent;
+    const sizes = isOwn ? sizesOf(this.scriptOf(plan).steps) : plan.sizes;
+    return [...supplyOf(this.#supplyOf(plan))(sizes)];
+  }
+
+  /** How the stages are opened for a plan, by the player or by a check's own loop. */
+  openingFor(
+    plan: Plan,
+    script?: Script,
+    length = lengthOf(plan),
+  ): Required<Pick<PlayOptions, 'context' | 'stopsSpins'>> {
+    const takesValues = this.writesValues;
+    const first = { takesValues, size: takesValues || plan.flood ? undefined : length };
     return {
       context: (index) => (index === 0 ? first : {}),
-      stopsSpins: this.#isGuarded(plan),
+      stopsSpins: this.#isGuarded(plan, script),
     };
   }
 
-  async play(plan: Plan, options?: PlayOptions, run?: StageRun): Promise<Outcome> {
-    const { plain } = this.facts;
-    const known = plain?.size ?? sumOfSizes(this.sample.expected);
-    const scale = plan.resized || plan.edits ? lengthOf(plan) + 1 : 0;
-    const dueSize = known && 2 * known * Math.ceil(scale / (this.length || 1) || 1) + scale;
-    const chunks = this.chunksOf(plan);
+  async play(plan: Plan, options?: PlayOptions, given?: StageRun): Promise<Outcome> {
+    const { sample, session } = this;
+    let input: Input;
+    try {
+      const encoding = sample.isContent && this.encoded(plan);
+      input = encoding ? await (given?.during(encoding) ?? encoding) : this.#supplyOf(plan);
+    } catch (error) {
+      given?.finish();
+      session.throwIfAborted();
+      return { output: new Output(), trouble: errorFinding('encode', error), stoppedEarly: false };
+    }
+    const script = this.scriptOf(plan, input);
     const all = {
-      ...this.openingFor(plan),
-      dueSize: dueSize === 0 ? scale : dueSize,
-      like: plain,
+      ...this.openingFor(plan, script, input.length),
+      expectedSize: this.#expectedSize(plan),
+      like: this.facts.plain,
       ...options,
     };
-    return play(run ?? (await this.session.newRun()), plan, chunks, all);
+    return play(given ?? (await session.newRun()), script, input, all);
+  }
+
+  /** More output than this is no progress. */
+  #expectedSize(plan: Plan): number | undefined {
+    const known = this.facts.plain?.size ?? sumOfSizes(this.sample.expected);
+    const scale = plan.resized || plan.edits ? lengthOf(plan) + 1 : 0;
+    if (known === undefined || (this.sample.isContent && scale)) return undefined;
+    return 2 * known * Math.ceil(scale / (this.length || 1) || 1) + scale;
   }
 
   /** How an outcome falls short of the plain run's. */
   judge({ output, trouble }: Outcome): Finding | undefined {
     const { plain, fault } = this.facts;
-    if (plain) return trouble ?? this.compare(plain, output, this.#plainName);
-    if (trouble) return trouble.kind === 'error' ? undefined : trouble;
-    return { kind: 'conduct', code: 'not-refused', refusal: fault as Finding };
+    const control = this.plainPlan;
+    if (!plain) {
+      if (trouble) return trouble.kind === 'error' ? undefined : { ...trouble, mayRefuse: true };
+      return { kind: 'conduct', code: 'not-refused', refusal: fault as Finding, control };
+    }
+    const difference = !trouble && this.compare(plain, output, this.#plainName);
+    return difference ? { ...difference, control } : trouble;
   }
 
-  /** `name` completes "the output differs from". */
-  compare(due: Output, output: Output, name: Standard): Finding | undefined {
-    return this.facts.comparison?.between(due, output, name);
+  compare(expected: Output, output: Output, standard: Standard): Finding | undefined {
+    return this.facts.comparison?.between(expected, output, standard);
   }
 
-  /** A guard against spins costs time on each write, so it goes to the runs that meet a spin first. */
-  #isGuarded(plan: Plan): boolean {
+  /** A guard against spins costs time on each call, so it goes to the runs that meet a spin first. */
+  #isGuarded(plan: Plan, script?: Script): boolean {
     const { thorough, replayed } = this.settings;
-    const { length } = plan.sizes;
-    if (plan.edits || (replayed && this.length <= SHORT_INPUT)) return true;
+    const { variant, flood, edits, steps, sizes } = plan;
+    const sort = [`variant ${variant} ${flood}`, `input ${this.length}`];
+    if (this.session.hasNew(script ? featuresOf(script).concat(sort) : sort)) return true;
+    if ((edits && !steps) || (replayed && this.length <= SHORT_INPUT)) return true;
     if (!thorough || !hasOnlyCuts(plan)) return false;
-    const isUnprobed = this.facts.probeMs === 0;
-    return isUnprobed || length <= 2 || (length === this.length && length <= SHORT_INPUT);
+    return sizes.length <= 2 || (sizes.length === this.length && sizes.length <= SHORT_INPUT);
   }
 
   get #plainName(): Standard {

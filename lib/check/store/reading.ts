@@ -9,7 +9,7 @@ import { type Feed, runVerification } from '../../verify/run';
 import { block, type Code, Unwritable } from '../lines/module';
 import type { Reader } from '../model/plan';
 import { PAUSE_MS, STORE_MS } from '../running/limits';
-import { resultReader } from '../running/readers';
+import { resultReader } from '../script/readers';
 import type { Run } from '../running/run';
 
 export interface Reading {

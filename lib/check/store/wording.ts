@@ -2,12 +2,20 @@
 import { formatCount, formatNumber, quote } from '../../options/show';
 import { spellOption } from '../../options/spelling';
 import { errorCodeOf, type Finding } from '../model/finding';
-import { READERS } from '../model/plan';
 import { describeMismatch } from '../report/difference';
 import { describeHint } from '../report/hints';
+import { READER_WORDS } from '../report/run-words';
 import { failedWith, hangsAfter, type Wording, type Words, wordsFor } from '../report/wording';
 import { describeLeak } from '../running/leaks';
-import type { Ending, GetCall, OpenCall, Pacing, StorePhase, SourceBreak, StoreHint } from './findings';
+import type {
+  Ending,
+  GetCall,
+  OpenCall,
+  Pacing,
+  StorePhase,
+  SourceBreak,
+  StoreHint,
+} from './findings';
 
 const bytes = (count: number): string => formatCount(count, 'byte');
 
@@ -139,7 +147,7 @@ function describePhase(phase: StorePhase): string {
     case 'downloads':
       return `with ${phase.count} ${phase.code} at once`;
     case 'reader':
-      return `with ${{ ...READERS, ...OWN_READERS }[phase.reader]}`;
+      return `with ${{ ...READER_WORDS, ...OWN_READERS }[phase.reader]}`;
     case 'break':
       return `when ${describeBreak(phase.source)}`;
     case 'retry':

@@ -225,7 +225,7 @@ async function isCuredAt(cut: Cut, edges: readonly number[], symptom?: Symptom):
 /** The cuts are the cause only of a run in which nothing else is unusual. */
 function cutsOf(evidence: Evidence): Cut[] {
   const { plan, chunks, finding } = evidence;
-  const isPaced = plan.writer ?? plan.end ?? plan.reader ?? plan.rival;
+  const isPaced = plan.writer ?? plan.end ?? plan.reader ?? plan.company;
   const sizes = chunks.map(({ length }) => length);
   if (isPaced || finding.kind === 'stuck' || sizes.includes(0)) return [];
   const cuts = cutsFrom(sizes);

@@ -78,7 +78,7 @@ async function outputOf(subject: Subject, plan: Plan): Promise<Content | undefin
   const run = await newControlRun(subject, plan);
   const { output, trouble } = await subject.play(
     plan,
-    { dueSize: undefined, stopsSpins: true },
+    { expectedSize: undefined, stopsSpins: true },
     run,
   );
   try {

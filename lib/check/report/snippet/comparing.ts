@@ -4,7 +4,7 @@ import { quote } from '../../../options/show';
 import { isBytes } from '../../../sources/bytes';
 import type { Content } from '../../model/output';
 import { lengthOf, type Plan, plainly } from '../../model/plan';
-import { keepsBounds } from '../../running/readers';
+import { keepsBounds } from '../../script/readers';
 import type { Failing } from '../../search/check';
 import type { Subject } from '../../search/subject';
 import { chunksCode, cutCode, declareData, wholeCode } from './data';

@@ -1,6 +1,6 @@
 // Writes `run(chunks, isPlain)`, which makes the stages, feeds them and gives their output.
 import { lengthOf, type Pace, type Plan } from '../../model/plan';
-import { keepsBounds } from '../../running/readers';
+import { keepsBounds } from '../../script/readers';
 import type { Subject } from '../../search/subject';
 import { readerCode } from './reading';
 import { block, type Code, linesOf } from '../../lines/module';

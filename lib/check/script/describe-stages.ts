@@ -1,13 +1,15 @@
 // What the stages of a run are, as far as the checks need to know.
 import { Duplex } from '#stream';
 import { hasMethod } from '../../options/validate';
+import { promisesClose } from '../../ports/node-port';
+import type { NodeStream } from '../../ports/node-stream';
 import { adapterOf, type Shape, type StageParts } from '../../ports/stage';
 import { isBytes } from '../../sources/bytes';
 import type { Mode, Output } from '../model/output';
-import type { StageFacts } from '../model/stage-facts';
+import type { Make, StageFacts } from '../model/stage-facts';
 import { readersOf } from './readers';
-import type { StageRun } from './stage-run';
-import { isClass, modeOf, type Side, sideOf } from './stage-state';
+import type { StageRun } from '../running/stage-run';
+import { isClass, isPullable, modeOf, type Side, sideOf } from '../running/stage-state';
 
 export function describeStages(run: StageRun): StageFacts[] {
   return run.parts.map((parts, index) => {
@@ -15,12 +17,14 @@ export function describeStages(run: StageRun): StageFacts[] {
     const shape = shapeOf(stage);
     const result = parts.result?.value;
     const own = shape === 'source' ? result : (parts.writable ?? stage);
+    const output = streamOf(run, index, 'readable');
+    const input = shape === 'source' ? result : streamOf(run, index, 'writable');
     return {
       shape,
       make: parts.source ? (parts.source.node ? 'node' : 'web') : makeOf(own),
+      outputMake: makeOf(shape === 'duplex' ? output : result),
       inputMode: inputModeOf(shape, stage, parts),
-      outputMode:
-        shape === 'command' ? 'bytes' : modeOf(streamOf(run, index, 'readable'), 'readable'),
+      outputMode: shape === 'command' ? 'bytes' : modeOf(output, 'readable'),
       readers: readersOf(result),
       givesStream: makeOf(result) !== 'none',
       givesBodies: run.hasBodies && index === run.parts.length - 1,
@@ -28,6 +32,12 @@ export function describeStages(run: StageRun): StageFacts[] {
       isNodeWrapper: [stage, result].some(
         (one) => one instanceof Duplex && isClass(one, 'Duplexify'),
       ),
+      isPair: shape === 'duplex' && output !== stage,
+      isCore: stage instanceof Duplex,
+      buffer: isPullable(output) ? 'pullable' : hasMethod(output, 'read') ? 'other' : 'none',
+      promisesClose: promisesClose(Object(input) as NodeStream),
+      canCork: hasMethod(input, 'cork') && hasMethod(input, 'uncork'),
+      takesStrings: parts.takesText === true,
       takesOnlyText: isClass(stage, 'TextDecoderStream'),
     };
   });
@@ -53,7 +63,7 @@ function shapeOf(stage: unknown): Shape {
   return adapterOf(stage)?.shape ?? 'duplex';
 }
 
-function makeOf(stream: unknown): StageFacts['make'] {
+function makeOf(stream: unknown): Make {
   const half = sideOf(stream, 'writable');
   if (hasMethod(half, 'on')) return 'node';
   if (hasMethod(half, 'getReader') || hasMethod(half, 'getWriter')) return 'web';

@@ -1,0 +1,296 @@
+// How printed lines open and work a stage of each shape and make. They do what the adapters in
+// ports/ and stages/ do, with the platform's streams alone.
+import { MAKES } from '../../stages/source-makes';
+import { block, type Code, Unwritable } from '../lines/module';
+import type { Script } from '../model/script';
+import type { StageFacts } from '../model/stage-facts';
+import { LATE_MS } from '../running/limits';
+
+/** One stage among those of a run. */
+export interface Place {
+  readonly stage: StageFacts;
+  /** An expression for the stream, if the factory gave one. */
+  readonly made: string;
+  readonly isLast: boolean;
+  readonly takesValues: boolean;
+  /** The length of its input as an expression, where that is known. */
+  readonly size?: string;
+  readonly source?: Script['source'];
+  readonly readsBackLate?: boolean;
+  /** Whether the script stops the stages. */
+  readonly isStopped: boolean;
+  /** For a stage that calls back: where each chunk goes, and what follows the last. */
+  readonly next: { data(chunk: string): string; readonly end: string };
+  /** The word, with the stage's number if there are several. */
+  name(this: void, word: string): string;
+  /** The same for a name that the user supplies, if several stages have this shape. */
+  userName(this: void, word: string): string;
+  need(this: void, helper: Code): void;
+}
+
+export interface Driver {
+  /** Comes before anything runs, and may await. */
+  readonly opening?: Code;
+  /** Comes inside a promise, and may call its `resolve` and `reject`. */
+  readonly setup?: Code;
+  /** The names that its lines use. */
+  readonly names: readonly string[];
+  /** A Node stream that is written to directly. */
+  readonly writable?: string;
+  readonly isLast?: boolean;
+  /** Undefined for a stage that calls back. With `isPromised`, it is a promise of the stream. */
+  readonly output?: { readonly code: string; readonly isPromised?: boolean };
+  write(this: void, chunk: string): string;
+  /** Writes, and waits until more is wanted. `limited` may put a limit on that wait. */
+  drain?(this: void, chunk: string, limited: (wait: string) => string): string;
+  end(this: void, chunk: string): string;
+  /** `error` is an expression, or empty. */
+  destroy(this: void, error: string): Code;
+}
+
+type Input = Omit<Driver, 'output'>;
+
+/** A program reads what has come when it gets to it, so its chunks are kept well apart. */
+const PROGRAM_PAUSE = 'await setTimeout(500);';
+const QUIETLY = '.catch(() => {})';
+
+const CHUNKS_OF = block(
+  'const chunksOf = (result) =>',
+  [
+    "if (typeof result === 'string' || ArrayBuffer.isView(result)) return [result];",
+    'if (result instanceof Response || result instanceof Blob) return result.body ?? result.stream?.() ?? [];',
+    'return result?.[Symbol.asyncIterator] || result?.[Symbol.iterator] ? result : [result].filter((one) => one !== undefined);',
+  ],
+  ';',
+);
+
+function nodeInput(stream: string, name = stream): Input {
+  return {
+    names: [name],
+    writable: stream,
+    write: (chunk) => `${stream}.write(${chunk});`,
+    drain: (chunk, limited) =>
+      `if (${stream}.write(${chunk}) === false) await ${limited(`new Promise((go) => ${stream}.once('drain', go))`)};`,
+    end: (chunk) => `${stream}.end(${chunk});`,
+    destroy: (error) => `${stream}.destroy?.(${error});`,
+  };
+}
+
+function webInput({ name }: Place, stream: string): Input {
+  const writer = name('writer');
+  return {
+    setup: `const ${writer} = ${stream}.getWriter();`,
+    names: [writer],
+    write: (chunk) => `${writer}.write(${chunk})${QUIETLY};`,
+    drain: (chunk, limited) => `await ${limited(`${writer}.write(${chunk})${QUIETLY}`)};`,
+    end: () => `${writer}.close()${QUIETLY};`,
+    destroy: (error) => error !== '' && `${writer}.abort(${error})${QUIETLY};`,
+  };
+}
+
+/** A source that holds one chunk at most. `write` gives a promise of the next demand. */
+export function fedSource(
+  place: Place,
+  make: 'node' | 'web',
+  mark: number,
+  objectMode: boolean,
+): Input {
+  const [source, write, wanted, input] = ['source', 'write', 'wanted', 'input'].map(place.name);
+  const writing = (push: string): string =>
+    `const ${write} = (chunk) => new Promise((go) => ((${wanted} = go), ${push}));`;
+  const feeding = {
+    write: (chunk: string) => `${write}(${chunk});`,
+    drain: (chunk: string, limited: (wait: string) => string) =>
+      `await ${limited(`${write}(${chunk})`)};`,
+  };
+  if (make === 'node') {
+    const options = `${objectMode ? 'objectMode: true, ' : ''}highWaterMark: ${mark}, read: () => ${wanted}?.()`;
+    return {
+      ...feeding,
+      setup: [
+        `let ${wanted};`,
+        `const ${source} = new Readable({ ${options} }).on('error', () => {});`,
+        writing(`${source}.push(chunk)`),
+      ],
+      names: [source, write],
+      end: () => `${source}.push(null);`,
+      destroy: (error) => `${source}.destroy(${error});`,
+    };
+  }
+  const options = `start: (given) => (${input} = given), pull: () => ${wanted}?.(), cancel: () => (${input} = undefined)`;
+  const end = place.name('end');
+  const closing = objectMode ? '' : `, ${input}?.byobRequest?.respond(0)`;
+  return {
+    ...feeding,
+    setup: [
+      `let ${input}, ${wanted};`,
+      objectMode
+        ? `const ${source} = new ReadableStream({ ${options} }, { highWaterMark: 0 });`
+        : `const ${source} = new ReadableStream({ type: 'bytes', ${options} });`,
+      writing(
+        objectMode
+          ? `${input}?.enqueue(chunk)`
+          : `${input}?.enqueue(new Uint8Array(Buffer.from(chunk)))`,
+      ),
+      `const ${end} = (error) => (error ? ${input}?.error(error) : (${input}?.close()${closing}));`,
+    ],
+    names: [write, end],
+    end: () => `${end}();`,
+    destroy: (error) => `${end}(${error});`,
+  };
+}
+
+/** Only a reader of one's own can cancel a Web stream, or return from an iterator, that is being read. */
+function stoppable(
+  { name, stage }: Place,
+  stream: string,
+): Required<Pick<Driver, 'setup' | 'output'>> & { cancel: string } {
+  const reader = name('reader');
+  const isWeb = stage.outputMake === 'web';
+  return {
+    setup: `const ${reader} = ${stream}${isWeb ? '.getReader()' : '[Symbol.asyncIterator]()'};`,
+    output: {
+      code: `{ [Symbol.asyncIterator]: () => ({ next: () => ${reader}.${isWeb ? 'read' : 'next'}() }) }`,
+    },
+    cancel: isWeb ? `${reader}.cancel()${QUIETLY};` : `${reader}.return?.();`,
+  };
+}
+
+export function duplexDriver(place: Place): Driver {
+  const { stage, made, name, isLast } = place;
+  if (stage.make === 'generator') {
+    const input = fedSource(place, 'node', 0, true);
+    const [source, chunks] = ['source', 'chunks'].map(name);
+    const iterable = `{ [Symbol.asyncIterator]: () => ${source}.iterator({ destroyOnReturn: false }) }`;
+    const call = `const ${chunks} = ${made}(${iterable}, { signal: new AbortController().signal });`;
+    return { ...input, setup: [input.setup, call], output: { code: chunks }, isLast };
+  }
+  const [writable, readable] = stage.isPair
+    ? [`${made}.writable`, `${made}.readable`]
+    : [made, made];
+  const input = stage.make === 'web' ? webInput(place, writable) : nodeInput(writable, made);
+  if (!place.isStopped || stage.outputMake !== 'web')
+    return { ...input, output: { code: readable }, isLast };
+  const { setup, output, cancel } = stoppable(place, readable);
+  const destroy = (error: string): Code => (error ? input.destroy(error) : cancel);
+  return { ...input, setup: [input.setup, setup], output, destroy, isLast };
+}
+
+/** The output of a stage that is the result of `call`. Mended code may give another make. */
+function resultOf({ stage, name, need }: Place, call: string): Pick<Driver, 'setup' | 'output'> {
+  const result = name('result');
+  if (stage.hasThen) return { setup: `const ${result} = ${call};`, output: { code: result } };
+  if (stage.outputMake === 'none') need(CHUNKS_OF);
+  const asStream = {
+    node: '.then((one) => (one.on ? one : Readable.from(one)))',
+    none: '.then(chunksOf)',
+    web: '',
+    generator: '',
+  };
+  return {
+    setup: `const ${result} = Promise.resolve(${call})${asStream[stage.outputMake]};`,
+    output: { code: result, isPromised: true },
+  };
+}
+
+export function functionDriver(place: Place): Driver {
+  const { stage, source: kind, size, takesValues, name, isLast } = place;
+  const isWeb = stage.make === 'web';
+  const input = fedSource(place, isWeb ? 'web' : 'node', 1, takesValues);
+  const source = name('source');
+  const isOver = kind === 'ended' || kind === 'destroyed';
+  const preparing = {
+    ended: isWeb ? input.end('') : `${source}.resume().push(null);`,
+    destroyed: input.destroy(''),
+  };
+  const call = `${place.userName('consume')}(${source}, { size${size ? `: ${size}` : ': undefined'} })`;
+  if (isOver && stage.hasThen) throw new Unwritable();
+  const { setup, output } = resultOf(place, isOver ? `setImmediate().then(() => ${call})` : call);
+  const prepared = isOver
+    ? preparing[kind]
+    : kind && !isWeb && MAKES[kind].print(source, size ?? 'data().length');
+  return { ...input, setup: [input.setup, prepared, setup], output, isLast };
+}
+
+export function sinkDriver(place: Place): Driver {
+  const { stage, name, userName, isLast } = place;
+  const [writable, readBack] = ['writable', 'readBack'].map(name);
+  const fields =
+    writable === 'writable' ? 'writable, readBack' : `writable: ${writable}, readBack: ${readBack}`;
+  const input = stage.make === 'web' ? webInput(place, writable) : nodeInput(writable);
+  const reading = place.readsBackLate
+    ? `setTimeout(${LATE_MS.timer}).then(${readBack})`
+    : `${readBack}()`;
+  // The data must be there inside the event itself, and the close must not fail afterwards.
+  const stored =
+    stage.make === 'web'
+      ? `${name('writer')}.closed.then(() => ${reading})`
+      : `Promise.all([new Promise((go) => ${writable}.on('finish', () => go(${reading}))), finished(${writable}, { readable: false })]).then(([one]) => one)`;
+  const { setup, output } = resultOf({ ...place, stage: { ...stage, hasThen: false } }, stored);
+  const opening = `const { ${fields} } = await ${userName('makeSink')}();`;
+  return { ...input, opening, setup: [input.setup, setup], output, isLast };
+}
+
+export function parserDriver(place: Place): Driver {
+  const { stage, name, userName, next, takesValues, isLast } = place;
+  const [parser, decoder, write, end, busy] = ['parser', 'decoder', 'write', 'end', 'busy'].map(
+    name,
+  );
+  const bytes = name('') === '' || takesValues ? 'chunk' : 'Buffer.from(chunk)';
+  const fed = stage.takesStrings
+    ? `(typeof chunk === 'string' ? chunk : ${decoder}.decode(chunk, { stream: true }))`
+    : bytes;
+  const call = name('call');
+  return {
+    setup: [
+      `const ${parser} = ${userName('makeParser')}((chunk) => ${next.data('chunk')}, reject);`,
+      stage.takesStrings && `const ${decoder} = new TextDecoder('utf-8', { ignoreBOM: true });`,
+      '// Each call waits for the promise of the one before, if that gave one.',
+      `let ${busy};`,
+      `const ${call} = (work) => { try { ${busy} = ${busy} instanceof Promise ? ${busy}.then(work) : work(); ${busy}?.catch?.(reject); } catch (error) { reject(error); } };`,
+      `const ${write} = (chunk) => (${call}(() => ${parser}.write(${fed})), ${busy} instanceof Promise && ${busy}${QUIETLY});`,
+      `const ${end} = () => (${call}(() => ${parser}.end?.()), ${call}(() => setImmediate().then(() => ${next.end})));`,
+    ],
+    names: [write, end],
+    isLast,
+    write: (chunk) => `${write}(${chunk});`,
+    drain: (chunk) => `for (const wait of [${write}(${chunk})]) if (wait) await wait;`,
+    end: () => `${end}();`,
+    destroy: () => undefined,
+  };
+}
+
+export function sourceDriver(place: Place): Driver {
+  const { stage, made, isLast } = place;
+  const idle = { names: [], isLast, write: () => '', end: () => '' };
+  if (stage.outputMake === 'node')
+    return { ...idle, output: { code: made }, destroy: nodeInput(made).destroy };
+  if (stage.outputMake === 'none' || !place.isStopped)
+    return {
+      ...idle,
+      ...(stage.givesStream ? { output: { code: made } } : resultOf(place, made)),
+      destroy: () => undefined,
+    };
+  const { setup, output, cancel } = stoppable(place, made);
+  return { ...idle, setup, output, destroy: () => cancel };
+}
+
+export function commandDriver({ name, userName, isLast }: Place): Driver {
+  const child = name('child');
+  const { write, end } = nodeInput(`${child}.stdin`);
+  const exit = `once(${child}, 'close').then((exit) => assert.deepEqual(exit, [0, null]))`;
+  return {
+    setup: [
+      `const ${child} = spawn(${userName('command')}, { shell: true, stdio: ['pipe', 'pipe', 'inherit'] });`,
+      `${child}.stdin.on('error', () => {});`,
+      `const ${name('chunks')} = (async function* (exited) { yield* ${child}.stdout; await exited; })(${exit});`,
+    ],
+    names: [child],
+    isLast,
+    output: { code: name('chunks') },
+    write,
+    drain: (chunk) => `${write(chunk)} ${PROGRAM_PAUSE}`,
+    end,
+    destroy: () => `${child}.kill();`,
+  };
+}
