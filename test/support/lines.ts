@@ -1,7 +1,8 @@
-import { Transform } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
-import { checkTransform, stage } from 'streamproof';
+import { checkTransform } from 'streamproof';
 import { outcomeOf } from './checking';
+
+export { asNode, shapesOf } from './every-shape';
 
 export const rows = 'name,id\ncafé,1\ntea,2\n';
 
@@ -28,59 +29,6 @@ export function splitter(emit) {
     end: () => void (parts.length > 0 && flush()),
   };
 }
-
-/** A factory of Node streams around such a parser. */
-export const asNode =
-  (make, options = {}) =>
-  () => {
-    const parser = make((value) => stream.push(value));
-    const step = (work, done) => {
-      try {
-        work();
-      } catch (error) {
-        return done(error);
-      }
-      done();
-    };
-    const stream = new Transform({
-      readableObjectMode: true,
-      transform: (chunk, _, done) => step(() => parser.write(chunk), done),
-      flush: (done) => step(() => parser.end?.(), done),
-      ...options,
-    });
-    return stream;
-  };
-
-const asGenerator = (make) =>
-  async function* (source) {
-    const values: unknown[] = [];
-    const parser = make((value) => values.push(value));
-    for await (const chunk of source) {
-      parser.write(chunk);
-      yield* values.splice(0);
-    }
-    parser.end?.();
-    yield* values;
-  };
-
-function asWeb(make) {
-  let parser;
-  return new TransformStream({
-    start: (controller) => void (parser = make((value) => controller.enqueue(value))),
-    transform: (chunk) => parser.write(chunk),
-    flush: () => parser.end?.(),
-  });
-}
-
-/** The same parser in each shape. */
-export const shapesOf = (make) =>
-  Object.entries({
-    Node: asNode(make),
-    Web: () => asWeb(make),
-    generator: () => asGenerator(make),
-    function: () => stage.fromFunction(asGenerator(make)),
-    parser: () => stage.fromParser(make),
-  });
 
 /** The splitter, with each line passed through the function that `makeHandler` gives. */
 export const perLine = (makeHandler) => (emit) => splitter(makeHandler(emit));

@@ -2,7 +2,8 @@ const { PassThrough, Transform } = require('node:stream');
 const zlib = require('node:zlib');
 const t = require('tap');
 const { checkTransform, stage } = require('../../..');
-const { failuresOf, finds } = require('../support/published');
+const { shapesOf, sinksOf } = require('../../../test/support/every-shape');
+const { failuresOf, finds, joinStrings } = require('../support/published');
 
 const csv = 'name,id\ncafé,1\ntea,2\n';
 const json = '{"name":"café","id":1}\n{"name":"tea","id":2}\n';
@@ -146,4 +147,45 @@ t.test('scaling names what the time grows with', async (t) => {
     return String(quoted + chunk.length);
   });
   t.match(await failureOf('scaling', searching), { message: /the size of one chunk/ });
+});
+
+t.test('memory and scaling fail broken code of every shape', async (t) => {
+  const leaking = (emit) => {
+    const kept = [];
+    return { write: (chunk) => (kept.push(Buffer.from(chunk)), emit(Buffer.from(chunk))) };
+  };
+  const recounting = (emit) => {
+    let all = Buffer.alloc(0);
+    const write = (chunk) => {
+      all = Buffer.concat([all, chunk]);
+      emit(all.reduce((sum, byte) => sum + byte));
+    };
+    return { write };
+  };
+  for (const [check, parser, code] of [
+    ['memory', leaking, 'memory-growth'],
+    ['scaling', recounting, 'time-growth'],
+  ]) {
+    for (const [name, make] of [...shapesOf(parser), ...sinksOf(parser)])
+      t.equal((await failureOf(check, make))?.code, code, `${check}, ${name}`);
+  }
+});
+
+t.test('sax, which takes a closing tag that matches nothing for text', async (t) => {
+  const sax = () =>
+    stage.fromParser(
+      (emit) => {
+        const parser = Object.assign(require('sax').parser(false), {
+          onopentag: emit,
+          ontext: emit,
+        });
+        return { write: (text) => void parser.write(text), end: () => void parser.close() };
+      },
+      { text: true },
+    );
+  const input = '<menu><item id="a">tea</item><item id="b">cake</item></menu>\n';
+  t.equal(await failureOf('memory', sax, input), undefined);
+  const { message } = await failureOf('long-input', sax, input);
+  t.match(message, /likely cause the outputs are the same once neighbouring strings are joined/);
+  await t.resolves(checkTransform(sax, { input, only: 'long-input', normalize: joinStrings }));
 });
