@@ -8,7 +8,12 @@ function runLines(file, name, isBroken, snippet) {
   const args = ['--input-type=module', '--eval', `${names}\n${snippet}`];
   return new Promise((resolve) =>
     execFile(process.execPath, args, { env: {} }, (error, stdout, stderr) =>
-      resolve({ hasFailed: !!error, output: stdout + stderr }),
+      // Node first prints the line that threw, and that has the words of its assertion.
+      resolve({
+        hasFailed: !!error,
+        output: stdout + stderr,
+        thrown: /^\w*Error\b[^]*/m.exec(stderr)?.[0],
+      }),
     ),
   );
 }
@@ -37,12 +42,10 @@ function testCases(t, net, group) {
       ]);
       t.same([again[0]?.replay, again[0]?.code], [replay, code], 'is replayed');
       t.same(mended, [], 'is not found once it is mended');
-      // Node prints the line that threw, and that has the words of its assertion.
-      const thrown = /^\w*Error\b[^]*/m.exec(ofBroken.output)?.[0];
-      t.match([ofBroken.hasFailed, thrown], [true, shows], 'the lines fail', { snippet });
-      t.same(ofMended, { hasFailed: false, output: '' }, 'and end quietly', { snippet });
+      t.match(ofBroken, { hasFailed: true, thrown: shows }, 'the lines fail', { snippet });
+      t.has(ofMended, { hasFailed: false, output: '' }, 'and end quietly', { snippet });
     });
   }
 }
 
-module.exports = { testCases };
+module.exports = { runLines, testCases };
