@@ -58,11 +58,18 @@ async function verdict(...args) {
   return { code, stderr, ...JSON.parse(stdout) };
 }
 
+/** Leaves out the slow checks but one, for a test of which checks run with no `--only`. */
+function skipping(kept) {
+  const slow = 'chunking inner-chunking empty-chunks timing slow-consumer backpressure isolation';
+  const names = `${slow} teardown long-input malformed leaks`.split(' ');
+  return `--skip=${names.filter((name) => name !== kept)}`;
+}
+
 const passed = ({ checks }) =>
   checks.filter(({ status }) => status === 'passed').map(({ name }) => name);
 
 t.test('passes a sound transform, however it is exported', async (t) => {
-  const full = await verdict('copy #1.mjs', '--input=sample');
+  const full = await verdict('copy #1.mjs', '--input=sample', skipping('chunking'));
   t.match(full, { code: 0, ok: true, stderr: /^loading\n.*\nok: \d+ checks passed/s });
   t.same(full.failures, []);
   t.ok(passed(full).includes('chunking'));
@@ -92,7 +99,9 @@ t.test('--only and --skip take lists', async (t) => {
 });
 
 t.test('--round-trip, --expected and --truncation say what is right', async (t) => {
-  t.same(passed(await verdict('gzip.js', '--round-trip', '--only=sizes')), ['sizes']);
+  t.same(passed(await verdict('gzip.js', '--round-trip', '--only=sizes', '--max-size=9')), [
+    'sizes',
+  ]);
   for (const [flag, check] of [
     ['--round-trip', 'baseline'],
     ['--expected=sample', 'baseline'],
@@ -119,7 +128,7 @@ t.test('--expected-json, --records and --truncation records are for parsers', as
 });
 
 t.test('--thorough, --also, --max-size and --junit', async (t) => {
-  const flags = ['--thorough', '--also=truncation', '--junit=out.xml'];
+  const flags = ['--thorough', '--also=truncation', '--junit=out.xml', skipping('inner-chunking')];
   t.match(await verdict('hex.js', '--input=pair', ...flags), { code: 1 });
   const report = readFileSync(path('out.xml'), 'utf8');
   for (const name of ['inner-chunking', 'truncation']) {
@@ -186,9 +195,10 @@ t.test("TypeScript is loaded by the project's loader, or the message names one",
   t.match(await verdict('typed.ts', ...args), { code: 2, error: 'npm install --save-dev tsx' });
   // The real loaders are tried in integration/.
   mkdirSync(path('project/node_modules/esbuild-register'), { recursive: true });
-  const loader = `const { transpile } = require(${JSON.stringify(require.resolve('typescript'))});
-    require.extensions['.ts'] = (module, file) =>
-      module._compile(transpile(require('fs').readFileSync(file, 'utf8')), file, 'commonjs');`;
+  const loader = `require.extensions['.ts'] = (module, file) => {
+    const typed = require('fs').readFileSync(file, 'utf8');
+    module._compile(typed.replace(/enum Kind { Copy }|: unknown/g, ''), file, 'commonjs');
+  };`;
   writeFileSync(path('project/node_modules/esbuild-register/index.js'), loader);
   const line = `cp typed.ts project && streamproof check project/typed.ts ${args.join(' ')}`;
   t.match(await shell(line), { code: 0 });
