@@ -2,7 +2,6 @@
 import { invalidValue } from '../../options/errors';
 import { formatNumber } from '../../options/show';
 import { parsePositiveSize, type Size } from '../../options/size';
-import type { Plan } from '../model/plan';
 import type { Settings } from '../model/settings';
 import { type CheckOptions, parseSettings, progressTo, SHARED_OPTIONS } from '../options';
 import { conclude } from '../report/conclude';
@@ -50,7 +49,7 @@ export async function runHttpCall<Subject extends HttpSubject>(
   const names = checks.map(({ name }) => name);
   const { timeout = call.defaultTimeout } = options;
   const { settings, replay } = parseSettings('http', { ...options, timeout }, names);
-  const session = new HttpSession(settings, options.timeout !== undefined);
+  const session = new HttpSession(settings);
   const loop = new Loop<Subject>(session, progressTo(options.onProgress, replayOf));
   let hasSettled = false;
   try {
@@ -74,13 +73,13 @@ function replayOf({ check, subject, plan }: Attempt<HttpSubject>): string {
 }
 
 function isOf(subject: HttpSubject, { plan, input, sum }: Replay): boolean {
-  const fields: (keyof Plan)[] = ['sizes', 'linkSizes', 'variant', 'count'];
+  const fields = ['sizes', 'linkSizes', 'variant', 'count'];
   return (
     !input &&
     !sum &&
     plan.sizes.length > 0 &&
     plan.sizes.length <= MAX_SIZES &&
-    Object.keys(plan).every((key) => fields.includes(key as keyof Plan)) &&
+    Object.entries(plan).every(([key, value]) => value === undefined || fields.includes(key)) &&
     traitsOf(plan).every((trait) => Object.hasOwn(subject.traits, trait)) &&
     (subject.accepts?.(plan) ?? true)
   );

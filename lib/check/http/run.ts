@@ -4,7 +4,6 @@ import type { Sandbox } from '#platform/sandbox';
 import { type Cancel, now } from '#platform/timers';
 import { fixture } from '../../fixture';
 import { ignore } from '../../ports/port';
-import { watchForStall } from '../../ports/stall';
 import { RECIPE, type Recipe } from '../../sources/recipe';
 import { errorFinding, type Finding, isFinding, type Verdict } from '../model/finding';
 import { HTTP_MS } from '../running/limits';
@@ -12,15 +11,15 @@ import { Run, type RunGround } from '../running/run';
 import type { Awaited, HttpFault, Phase } from './fault';
 
 /** How long a run waits in vain, with nothing of the code's pending and with something. */
-export interface Patience {
+export interface WaitLimit {
   readonly idle: number;
   readonly busy: number;
 }
 
 /** What a session adds to the ground of each run. */
 export interface HttpGround {
-  readonly hang: Patience;
-  readonly release: Patience;
+  readonly hang: WaitLimit;
+  readonly release: WaitLimit;
   /** For code in another process, of which nothing can be seen. */
   readonly idleMs?: number;
   readonly firstSeed: number;
@@ -157,11 +156,12 @@ export class HttpRun extends Run {
   }
 
   /** Calls the code under test in its sandbox. A throw ends the run. */
-  enter(work: () => void): void {
+  enter<T>(work: () => T, sandbox = this.sandbox): T | undefined {
     try {
-      this.sandbox.run(work);
+      return sandbox.run(work);
     } catch (error) {
       this.escape(error);
+      return undefined;
     }
   }
 
@@ -221,10 +221,6 @@ export class HttpRun extends Run {
     }
   }
 
-  override later(ms: number, callback: () => void): void {
-    this.sandbox.aside(() => super.later(ms, callback));
-  }
-
   /** Only a wait in `until` can hang. */
   override watchForHang(): void {
     const { idle, busy } = this.terms.hang;
@@ -239,7 +235,7 @@ export class HttpRun extends Run {
         if (waited >= limit) this.finish(this.hangFinding(waited));
         else watch(Math.min(idle, limit - waited), waited);
       };
-      if (!this.isOver) this.#stopWatching = watchForStall(ms, progress, onStall);
+      if (!this.isOver) this.#stopWatching = this.watchAside(ms, progress, onStall);
     };
     watch(idle);
   }
@@ -273,7 +269,7 @@ export class HttpRun extends Run {
   }
 
   /** It counts its own pauses and not the clock, so a starved process is given its turns. */
-  async #within({ idle, busy }: Patience, isMet: () => boolean): Promise<boolean> {
+  async #within({ idle, busy }: WaitLimit, isMet: () => boolean): Promise<boolean> {
     for (let waited = 0; !isMet();) {
       if (this.isOver) return new Promise(ignore);
       if (waited >= (this.#isBusy(busy) ? busy : idle)) return false;

@@ -1,5 +1,4 @@
 // Runs the chosen checks on a route or a client, and keeps one fault from failing them all.
-import { now } from '#platform/timers';
 import { lengthOf, type Plan } from '../model/plan';
 import type { Failing } from '../search/check';
 import type { Loop } from '../search/loop';
@@ -12,7 +11,8 @@ import { traitsOf } from './traits';
 
 /** A check looks no further for other causes once so many of its runs have failed. */
 const MAX_FAILED_RUNS = 8;
-const SHRINKING = { slowestRunMs: 500, ms: 1000 };
+/** A bigger run is not made again to shrink it, and a smaller case is not worth a longer wait. */
+const SHRINKING = { bytes: 2 ** 24, ms: 1000 };
 
 const PLAIN_FAILS = 'the plain run fails';
 
@@ -73,7 +73,6 @@ export class HttpSearch<Subject extends HttpSubject> {
         if (tally.hasPassedRun) tally.note(`runs were left out where ${this.#first.name} fails`);
         continue;
       }
-      const start = now();
       const finding = await loop.attempt({ check, subject, plan });
       if (tally.reason?.text === NOT_WAITED_OUT) return void (tally.hasPassedRun = false);
       if (!finding) {
@@ -84,9 +83,7 @@ export class HttpSearch<Subject extends HttpSubject> {
       if (!isChosen && plan.variant) continue;
       const failing = { check, subject, plan, finding };
       const canShrink =
-        !subject.settings.replayed &&
-        !isExpensive(finding) &&
-        now() - start < SHRINKING.slowestRunMs;
+        !subject.settings.replayed && !isExpensive(finding) && lengthOf(plan) <= SHRINKING.bytes;
       if (loop.isNew(failing)) {
         loop.fail(canShrink ? await this.#shrink(failing, passed.get(plan.variant)) : failing);
       }

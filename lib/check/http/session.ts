@@ -5,7 +5,6 @@ import { now } from '#platform/timers';
 import { isFinding, noVerdict, type Verdict } from '../model/finding';
 import { lengthOf, type Plan } from '../model/plan';
 import type { Settings } from '../model/settings';
-import { formatReplay } from '../report/replay';
 import { HTTP_MS, LATE_MS } from '../running/limits';
 import { Session } from '../running/session';
 import { StorePace, TELLING_SIZE } from '../store/pace';
@@ -31,10 +30,7 @@ export class HttpSession extends Session {
   #hasWaitedInVain = false;
   #isLeaving = false;
 
-  constructor(
-    private readonly settings: Settings,
-    private readonly hasOwnTimeout: boolean,
-  ) {
+  constructor(private readonly settings: Settings) {
     super(settings);
   }
 
@@ -51,7 +47,7 @@ export class HttpSession extends Session {
     const terms: HttpGround = {
       ...this.#patienceFor(bytes),
       idleMs: this.isRemote ? this.#pace.idleMs / 2 : undefined,
-      firstSeed: seedOf(formatReplay({ check, plan, seed: this.settings.seed })),
+      firstSeed: seedOf(check, plan, this.settings.seed),
       newFolder: () => folders[folders.push(this.#folders.make()) - 1],
       newSandbox: (onEscape) => this.#moreSandboxes.create(onEscape),
     };
@@ -94,8 +90,8 @@ export class HttpSession extends Session {
   }
 
   #patienceFor(bytes: number): Pick<HttpGround, 'hang' | 'release'> {
-    const { timeout } = this.settings;
-    const isKnown = !this.hasOwnTimeout && !this.isRemote && this.#plainMs !== undefined;
+    const { timeout, isTimeoutDefault } = this.settings;
+    const isKnown = isTimeoutDefault && !this.isRemote && this.#plainMs !== undefined;
     const usual = Math.ceil(SLACK * (this.#plainMs ?? 0));
     const wait = (ms: number, least: number): number => {
       const wanted = this.#hasWaitedInVain ? HTTP_MS.again : isKnown ? ms : timeout;
@@ -111,6 +107,7 @@ export class HttpSession extends Session {
 }
 
 /** Each run has bytes of its own, so that what an earlier one has left cannot pass for them. */
-function seedOf(replay: string): number {
-  return createHash('sha256').update(replay).digest().readUIntBE(0, 6);
+function seedOf(check: string, { sizes, linkSizes, variant, count }: Plan, seed: number): number {
+  const text = JSON.stringify([seed, check, sizes, linkSizes, variant, count]);
+  return createHash('sha256').update(text).digest().readUIntBE(0, 6);
 }

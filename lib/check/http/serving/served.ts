@@ -60,7 +60,7 @@ export class Served {
     const server = this.#server;
     const emit = server.emit.bind(server) as (...args: unknown[]) => boolean;
     const ownEmit = Object.getOwnPropertyDescriptor(server, 'emit');
-    server.emit = (...args: unknown[]) => run.sandbox.run(() => emit(...args));
+    server.emit = (...args: unknown[]) => run.enter(() => emit(...args)) ?? true;
     server.prependListener('connection', this.#onConnection);
     server.prependListener('request', this.#onRequest);
     const listening = run.sandbox.run(() => listenOnLoopback(server));
@@ -84,7 +84,8 @@ export class Served {
     const [emit, destroy] = [socket.emit.bind(socket), socket.destroy.bind(socket)];
     const write = socket.write.bind(socket) as (...args: unknown[]) => boolean;
     // All that comes of a connection belongs to the sandbox in which it began.
-    socket.emit = (event: string, ...args: unknown[]) => sandbox.run(() => emit(event, ...args));
+    socket.emit = (event: string, ...args: unknown[]) =>
+      this.run.enter(() => emit(event, ...args), sandbox) ?? true;
     socket.destroy = (error) => sandbox.run(() => destroy(error));
     socket.write = (data: unknown, ...args: unknown[]) => {
       const status = typeof data === 'string' && /^HTTP\/1\.1 ([2-5]\d\d) /.exec(data)?.[1];

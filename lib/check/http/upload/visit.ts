@@ -31,6 +31,11 @@ export function isRefusal(status = 0): boolean {
   return status >= 400 && status < 500;
 }
 
+/** Whether it is a way to say "one at a time". */
+export function isBusy(status = 0): boolean {
+  return [409, 423, 429, 503].includes(status);
+}
+
 const PLAIN: Plan = { sizes: [] };
 
 export class UploadVisit {
@@ -81,14 +86,16 @@ export class UploadVisit {
       await (has(plan, 'late') ? run.idle() : this.#taken(upload));
     }
     await upload.finish();
-    await this.answerTo(upload);
+    await this.answerTo(upload, { staysOpen: !!connection });
     return upload;
   }
 
   /** A route that refuses a body may close the connection, and the system then drops its answer. */
-  async answerTo(upload: Upload): Promise<void> {
+  async answerTo(upload: Upload, { staysOpen = false } = {}): Promise<void> {
     await upload.exchange.over();
     if (!isRefusal(upload.answered?.status)) await upload.exchange.whole();
+    // A server may take one connection at a time.
+    if (!staysOpen) upload.exchange.connection.destroy();
   }
 
   /** A plain upload that must be saved. */

@@ -23,6 +23,7 @@ export class Answer {
   #part: Part = 'status';
   #line = '';
   #code = 0;
+  #isPersistent = false;
   /** What is still to come of the body, or of its current chunk. */
   #left = 0;
 
@@ -39,7 +40,9 @@ export class Answer {
 
   /** Whether the connection may carry another request. */
   get keepsAlive(): boolean {
-    return this.#left === 0 && !/\bclose\b/i.test(this.header('connection') ?? '');
+    return (
+      this.#isPersistent && this.#left === 0 && !/\bclose\b/i.test(this.header('connection') ?? '')
+    );
   }
 
   /** Gives back the bytes that come after the end of the response. */
@@ -83,6 +86,7 @@ export class Answer {
     switch (this.#part) {
       case 'status':
         this.#code = Number(STATUS_LINE.exec(line)?.[1]);
+        this.#isPersistent = line.startsWith('HTTP/1.1');
         this.#part = 'fields';
         return this.#code > 0;
       case 'fields': {

@@ -4,12 +4,13 @@ import { relative } from 'node:path';
 import { allocate, commonPrefix } from '../../../../sources/bytes';
 import { passWithNote } from '../../../model/finding';
 import type { Plan } from '../../../model/plan';
+import { HTTP_MS } from '../../../running/limits';
 import { DELIMITER } from '../../wire/form';
 import type { Entry } from '../listing';
 import { uploadCheck, type UploadSubject } from '../subject';
 import { has, planOf } from '../traits';
 import { TELLING, type Upload } from '../upload';
-import type { UploadVisit } from '../visit';
+import { isBusy, type UploadVisit } from '../visit';
 
 const HALF_FILE =
   "an upload that is cut short leaves a half file, which fails under also: 'atomic'";
@@ -37,7 +38,7 @@ export const abort = uploadCheck({
     };
     await judgeAnswer();
     run.phase = 'next-upload';
-    await visit.save(subject.small || plan.sizes[0]);
+    await saveNext(visit, subject.small || plan.sizes[0]);
     run.phase = undefined;
     await judgeAnswer();
     return halves.length > 0 ? passWithNote(HALF_FILE) : undefined;
@@ -102,6 +103,14 @@ export async function breakOff(visit: UploadVisit, plan: Plan): Promise<Upload> 
   exchange.connection.leave(has(plan, 'reset') ? 'reset' : 'close');
   await exchange.gone();
   return upload;
+}
+
+/** A route that takes one upload at a time may still be tidying up after the last. */
+async function saveNext(visit: UploadVisit, size: number): Promise<void> {
+  const upload = await visit.send(size);
+  if (!isBusy(upload.answered?.status)) return visit.expectSaved(upload);
+  await visit.run.sleep(HTTP_MS.release);
+  await visit.save(size);
 }
 
 function isShort({ sent, length }: Upload, plan: Plan): boolean {

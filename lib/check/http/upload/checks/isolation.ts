@@ -3,12 +3,10 @@ import type { Plan } from '../../../model/plan';
 import { uploadCheck } from '../subject';
 import { has, planOf } from '../traits';
 import type { Upload } from '../upload';
-import type { UploadVisit } from '../visit';
+import { isBusy, type UploadVisit } from '../visit';
 
 const ROUNDS = 4;
 const CROWD = 16;
-/** The ways to say "one at a time". */
-const BUSY = [409, 423, 429, 503];
 
 const ONE_PLACE = 'each upload takes the place of the last, so none were ended in the same tick';
 
@@ -39,7 +37,7 @@ export const isolation = uploadCheck({
       await upload.exchange.over();
       const { status = 0 } = upload.answered ?? {};
       if (has(plan, 'chunked') && status === 411) return undefined;
-      if (upload !== uploads[0] && BUSY.includes(status)) {
+      if (upload !== uploads[0] && isBusy(status)) {
         verdict = passWithNote(`it refuses a second upload at the same time with ${status}`);
         continue;
       }
@@ -78,6 +76,7 @@ async function inTurn(visit: UploadVisit, { sizes }: Plan): Promise<Verdict> {
     // A server may close a connection that is idle, also without saying so.
     await visit.run.idle();
     if (connection.isClosed || !upload.exchange.answer.keepsAlive) {
+      connection.destroy();
       connection = await visit.site.connect();
     }
   }

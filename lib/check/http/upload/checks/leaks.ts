@@ -30,7 +30,6 @@ export const leaks = uploadCheck({
       await Promise.all(
         plan.sizes.map(async (size) => {
           const { exchange } = await visit.send(size, plan);
-          exchange.connection.destroy();
           await exchange.gone();
         }),
       );
