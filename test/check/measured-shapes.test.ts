@@ -1,14 +1,20 @@
 // For each kind of subject, a measured check fails broken code, or says why it cannot. The same for
 // `memory` and `scaling`, which take longer, is in integration/packages/test/claims.test.js.
 import { PassThrough, Readable } from 'node:stream';
+import { createInflate, deflateSync } from 'node:zlib';
 import { checkSource, stage } from 'streamproof';
 import t from 'tap';
 import { outcomeOf, transforms } from '../support/checking';
-import { shapesOf, sinksOf } from '../support/every-shape';
-import { perLine, splitter, verdictOf } from '../support/lines';
+import { asNode, shapesOf, sinksOf } from '../support/every-shape';
+import { fails, perLine, splitter, verdictOf } from '../support/lines';
 import { piling } from '../support/piling';
 
 const cat = () => stage.fromCommand(['cat']);
+const lagging = (emit) => {
+  const held: unknown[] = [];
+  const lines = splitter((line) => held.push(line) > 1 && emit(held.shift()));
+  return { write: lines.write, end: () => (lines.end(), held.forEach((line) => emit(line))) };
+};
 const verdictOnSource = async (only, make) => {
   const result = await checkSource(make, { only }).catch((error) => error);
   return { ...outcomeOf(result, only), code: result.failures?.[0].code };
@@ -22,12 +28,7 @@ t.test('long-input', async (t) => {
 });
 
 t.test('latency', async (t) => {
-  const lagging = (emit) => {
-    const held: unknown[] = [];
-    const lines = splitter((line) => held.push(line) > 1 && emit(held.shift()));
-    return { write: lines.write, end: () => (lines.end(), held.forEach((line) => emit(line))) };
-  };
-  const program = ['program', () => stage.fromCommand(['sort'])];
+  const program = ['program', () => stage.fromCommand('cat | sed s/x/y/ | cat')];
   for (const [name, make] of [...shapesOf(lagging), program]) {
     const options = { input: 'a\nb\nc\n', timeout: name === 'program' ? 1000 : 100 };
     t.match(await verdictOf('latency', make, options), { code: 'record-withheld' }, name);
@@ -118,12 +119,35 @@ t.test('a spin is stopped in the runs that only these checks make', async (t) =>
     scaling: (total) => total > 100_000,
   }))
     t.match(await verdictOf(check, spinning(when), { timeout: 200 }), { code: 'spin' }, check);
-  t.match(
-    await verdictOf(
-      'latency',
-      spinning((_, chunk) => chunk.length === 1),
-      { timeout: 200 },
-    ),
-    { code: 'spin' },
-  );
+  // It tries other line endings, which a stream need not take.
+  const onCr = spinning((_, chunk) => chunk.includes('\r'));
+  t.match(await verdictOf('latency', onCr, { timeout: 200 }), { status: 'passed' });
+});
+
+t.test('with encode, the content is made longer, and no grow is needed', async (t) => {
+  const inflating = (parser) => () => [createInflate(), asNode(parser)()];
+  const lines = { encode: (text) => deflateSync(text) };
+  const values = {
+    input: ['tea', 'cake'],
+    encode: async (all) => deflateSync(`${all.join('\n')}\n`),
+  };
+  const clipping = perLine((emit) => (line) => emit(line.slice(0, 2000)));
+  for (const options of [lines, values]) {
+    await fails(t, 'long-input', inflating(clipping), /follows from shorter inputs/, options);
+    await fails(t, 'latency', inflating(lagging), /held back/, { ...options, timeout: 200 });
+    for (const check of ['long-input', 'latency'])
+      t.match(await verdictOf(check, inflating(splitter), options), { status: 'passed' }, check);
+  }
+  const picky = {
+    encode: (text) =>
+      text.length > 9000 ? Promise.reject(new Error('too long')) : deflateSync(text),
+  };
+  for (const check of ['long-input', 'memory', 'scaling']) {
+    const { code, notes = [], reason } = await verdictOf(check, inflating(splitter), picky);
+    t.match(
+      { code, said: [...notes, reason].join() },
+      { code: undefined, said: /encode failed.*too long/ },
+      check,
+    );
+  }
 });

@@ -3,11 +3,12 @@ import { Buffer } from '#stream';
 import type { Edit } from '../model/edit';
 import { isText } from '../model/show-bytes';
 
-/** Edits, of which the last has a number to turn up: a `repeat`, or a `grow`. */
+/** Edits, of which the last has a number to turn up: a `repeat`, a `text` or a `grow`. */
 export type Growth = readonly Edit[];
 
 /** Rare in any text, and of a length that divides no buffer's. */
 export const MARKER = 'qzjxkvw';
+export const MARKER_HEX = Buffer.from(MARKER).toString('hex');
 
 const LOOKED_AT = 65536;
 const OF_A_KIND = 6;
@@ -38,17 +39,17 @@ export function withTimes(growth: Growth, times: number): Growth {
 
 export function timesOf(growth: Growth): number {
   const last = growth.at(-1);
-  return last?.kind === 'grow' ? last.count : last?.kind === 'repeat' ? last.times : 1;
+  return last?.kind === 'grow' ? last.count : last && 'times' in last ? last.times : 1;
 }
 
-/** Undefined for `grow`. */
+/** Undefined unless it is a `repeat`. */
 export function spanOf(growth: Growth): { at: number; length: number } | undefined {
   const last = growth.at(-1);
   return last?.kind === 'repeat' ? last : undefined;
 }
 
 export function isWord([first]: Growth): boolean {
-  return first.kind === 'insert' && first.hex === Buffer.from(MARKER).toString('hex');
+  return 'hex' in first && first.hex === MARKER_HEX;
 }
 
 /** An offset inside one word of each sort, last first. The marks around a word tell its sort. */

@@ -75,13 +75,6 @@ export function block(head: string, body: Code, tail = ''): string[] {
   return [`${head} {`, ...linesOf(body).map((line) => `  ${line}`), `}${tail}`];
 }
 
-/** The numbers that the groups of `pattern` find in the words of a finding. */
-export function numbersIn(text: string, pattern: RegExp): number[] {
-  const found = pattern.exec(text);
-  if (!found) throw new Unwritable();
-  return found.slice(1).map((digits) => Number(digits.replaceAll(',', '')));
-}
-
 /** Undefined if a part cannot be written. */
 export function moduleFor(
   { kind }: Finding,

@@ -3,6 +3,7 @@ import { Buffer } from '#stream';
 import { formatCount } from '../../options/show';
 import { isBytes } from '../../sources/bytes';
 import { noise } from '../inputs/samples';
+import { Unwritable } from '../lines/module';
 import { isFinding, noVerdict, passWithNote, type Verdict } from '../model/finding';
 import { join } from '../model/output';
 import { FLOODS, type Plan } from '../model/plan';
@@ -24,6 +25,7 @@ import {
   reaches,
   type Supply,
 } from './flood';
+import { floodLines, unreadSourceLines } from './flood-lines';
 import { leaveUnread } from './unread-source';
 
 /** A first flood, and what it was made of. */
@@ -69,6 +71,12 @@ export const backpressure: Check<'backpressure'> = {
     for (const stage of stages)
       if (!isFinding(verdict)) verdict = await floodStage({ ...plan, stage }, subject);
     return verdict;
+  },
+
+  lines({ subject, plan, finding }) {
+    if (finding.code === 'pile-up') return floodLines(subject, plan, finding);
+    if (finding.code === 'source-pile-up') return unreadSourceLines(subject);
+    throw new Unwritable();
   },
 };
 
@@ -119,7 +127,7 @@ async function floodStage(plan: Plan, subject: Subject): Promise<Verdict> {
 
   // A stream may have a generous limit that it does not show.
   const isSure = first.waiting.values >= BEYOND_DOUBT.values;
-  const { hasPile, buffer, taken, isBounded, isFull } = isSure
+  const { hasPile, buffer, taken, written, isBounded, isFull } = isSure
     ? first
     : await flood(subject, plan, first.supply, confirming(subject, first));
   if (isBounded || !hasPile) return undefined;
@@ -131,7 +139,8 @@ async function floodStage(plan: Plan, subject: Subject): Promise<Verdict> {
   const { shape, make } = stages[aimOf(plan)];
   const style = shape === 'duplex' && (make === 'node' || make === 'web') ? make : 'pulling';
   const stage = stages.length > 1 ? plan.stage : undefined;
-  return { kind: 'conduct', code: 'pile-up', stage, taken, buffer, style };
+  const isRandom = first.supply !== given;
+  return { kind: 'conduct', code: 'pile-up', stage, taken, written, isRandom, buffer, style };
 }
 
 async function probe(plan: Plan, subject: Subject, supply: Supply): Promise<Probe> {

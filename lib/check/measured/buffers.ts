@@ -15,12 +15,19 @@ export class BufferWatch {
   #backlog = 0;
   #countedLength = 0;
   #growths = 0;
+  #lastStep = 0;
 
   constructor(private readonly streamOf: (side: Side) => unknown) {}
 
   /** The buffer of output at the last look. */
   get output(): Fill | undefined {
     return this.#output;
+  }
+
+  /** Whether the next writes may be the first to meet a full buffer. */
+  get isNearlyFull(): boolean {
+    const output = this.#output;
+    return !!output && this.#growths < 2 && output.length + 2 * this.#lastStep >= output.mark;
   }
 
   get isOverflowing(): boolean {
@@ -39,7 +46,9 @@ export class BufferWatch {
 
   /** Before each write. Output that grows while input backs up is one chunk being worked off. */
   look(): void {
-    const output = (this.#output = this.#fill('readable'));
+    const output = this.#fill('readable');
+    this.#lastStep = (output?.length ?? 0) - (this.#output?.length ?? 0);
+    this.#output = output;
     const backlog = this.#fill('writable')?.length ?? 0;
     if (
       output &&

@@ -1,20 +1,23 @@
 // Writes to fresh stages and only counts what comes out, so that a run costs what the stages cost.
 import { Buffer } from '#stream';
+import { encodeContent } from '../inputs/callbacks';
 import { editedSample } from '../inputs/edits';
+import { block, type Code } from '../lines/module';
 import type { Edit } from '../model/edit';
-import type { Finding } from '../model/finding';
+import { errorFinding, type Finding } from '../model/finding';
 import { sizeOf } from '../model/output';
-import { lengthOfSample } from '../model/sample';
+import { lengthOfSample, type Sample } from '../model/sample';
 import { ownCopy } from '../running/own-copy';
 import type { StageRun } from '../running/stage-run';
+import { type Pen, printWait } from '../script/steps';
+import type { Input } from '../script/supply';
 import { slownessByKind } from '../search/budget';
 import type { Subject } from '../search/subject';
 
-/** Bytes, or values. */
-export type Input = Buffer | readonly unknown[];
-
 /** Far more output than any input calls for is no progress, and so a hang. */
 const OUTPUT_PER_BYTE = 1000;
+/** Code that the clock has found slower than this is slower than any that only waits for I/O. */
+const SLOWNESS_OF_IO = slownessByKind(new Set(['io']));
 
 export interface Feeder {
   readonly run: StageRun;
@@ -26,9 +29,23 @@ export interface Feeder {
   onOutput?: () => void;
 }
 
-export function inputWith({ sample, settings }: Subject, edits: readonly Edit[]): Input {
-  const { input, values } = editedSample(sample, edits, settings.grow);
-  return values ?? input;
+/** The input with these edits. With `encode`, it is the content. */
+export function sampleWith({ sample, settings }: Subject, edits: readonly Edit[]): Sample {
+  return editedSample(sample, edits, settings.grow);
+}
+
+/** What the stages get for such a sample. With `trouble`, the caller's `encode` has refused it. */
+export async function inputFor(
+  { settings, session }: Subject,
+  sample: Sample,
+): Promise<{ input: Input; trouble?: Finding }> {
+  if (!sample.isContent) return { input: sample.values ?? sample.input };
+  try {
+    return { input: await encodeContent(settings, sample) };
+  } catch (error) {
+    session.throwIfAborted();
+    return { input: [], trouble: errorFinding('encode', error) };
+  }
 }
 
 /** Values come one by one, whatever the size. */
@@ -39,7 +56,7 @@ export function* chunksOf(input: Input, size: number): Iterable<unknown> {
 
 /** Whether each chunk takes about a millisecond or more, so that very many would take too long. */
 export function waitsOnEachChunk({ facts }: Subject): boolean {
-  return facts.slowness >= slownessByKind(new Set(['timer']));
+  return facts.usesTimers === true || facts.slowness > SLOWNESS_OF_IO;
 }
 
 /** `script` ends the input, or finishes the run. Gives what went wrong. */
@@ -68,8 +85,30 @@ export async function feed(
   };
   const { context } = subject.openingFor({ sizes: [length] });
   const progress = (): number => Math.min(feeder.amount, most);
-  return run.start({ context, data, progress, stopsSpins }, () => {
+  return run.start({ context, data, progress, stopsSpins, bodies: 'flowing' }, async () => {
+    // The guard covers what follows a wait, such as the work of a generator on the first chunk.
+    if (stopsSpins) await run.sleep(0);
+    if (run.isOver) return;
     run.output.resume();
-    return script(feeder);
+    await script(feeder);
   });
+}
+
+/** The lines for `Feeder.write`. */
+export function printWrite(pen: Pen, chunk: string): Code {
+  const { drain, write } = pen.driver;
+  return [drain?.(chunk, (wait) => wait) ?? write(chunk), printWait('turn', pen)];
+}
+
+/** The lines that write the chunks of `chunksOf(data, size)`. `after` follows each, and may use `at`. */
+export function printChunks(pen: Pen, data: string, size: number | undefined, after?: Code): Code {
+  if (size === undefined)
+    return block(`for (const [at, value] of ${data}().entries())`, [
+      printWrite(pen, 'value'),
+      after,
+    ]);
+  return block(`for (let at = 0; at < ${data}.length; at += ${size})`, [
+    printWrite(pen, `Buffer.from(${data}.subarray(at, at + ${size}))`),
+    after,
+  ]);
 }

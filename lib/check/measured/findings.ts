@@ -23,7 +23,15 @@ export interface Timing {
 declare module '../model/finding' {
   interface FindingFields {
     /** `buffer` is undefined if the output was not seen in a buffer, and only came out afterwards. */
-    'pile-up': { taken: Amount; buffer?: Fill; style: 'node' | 'web' | 'pulling' };
+    'pile-up': {
+      /** What the stage took, and what was written for that into the first, or straight into it. */
+      taken: Amount;
+      written: Amount;
+      /** Whether random bytes were written in place of the input. */
+      isRandom: boolean;
+      buffer?: Fill;
+      style: 'node' | 'web' | 'pulling';
+    };
     'source-pile-up': { buffer?: Fill };
     /** `freedBy` is the further input that brought the record out. */
     'record-withheld': { amount: number; expected: Transcript; freedBy?: 'record' | 'line-feed' };

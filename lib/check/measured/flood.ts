@@ -33,6 +33,8 @@ export interface FloodSize {
 
 export interface FloodResult {
   taken: Amount;
+  /** What was written for that: into the first stage, or straight into this one. */
+  written: Amount;
   /** What was waiting for a reader at the end, as far as it was counted. */
   waiting: Amount;
   /** Whether the stage set a limit: it refused input, or stayed within a large mark. */
@@ -55,7 +57,8 @@ export interface FloodResult {
 export const DIRECT = 'direct';
 
 const FIRST_CHUNK = 256;
-const WRITES_A_DOUBLING = 24;
+const WRITES_PER_DOUBLING = 24;
+const GUARDED_WRITES = 14;
 /** How many times the flood's size may be written into the stages before, which may shrink it. */
 const UPSTREAM_LOSS = 3;
 
@@ -96,6 +99,7 @@ export async function flood(
   const observer: Observer = {
     ...subject.openingFor(plan),
     stopsSpins: subject.session.hasNew([`flood ${plan.flood} ${index} ${plan.variant}`]),
+    bodies: 'flowing',
     from: plan.variant === DIRECT ? index : 0,
     upTo: index + 1,
     link: (chunk, from) => (from === index - 1 && give(chunk), chunk),
@@ -114,8 +118,11 @@ export async function flood(
   };
 
   const trouble = await run.start(observer, async () => {
+    await run.sleep(0);
+    if (run.isOver) return;
     if (state === 'reading') run.output.resume();
     const elapsed = stopwatch();
+    let guardsLeft = GUARDED_WRITES;
     for (const chunk of supplyOf(data, size.largestChunk)) {
       taken = buffers.lessBacklog(given);
       isFull = reaches(taken, size.enough) || buffers.holdsBeyondDoubt;
@@ -127,9 +134,13 @@ export async function flood(
       if (size.isLongEnough(elapsed(), taken, buffers.isOverflowing)) break;
       if (index === 0) give(chunk);
       run.write(ownCopy(chunk));
+      // A guard is expensive, so it is on only for the first chunk of each size, and as the buffer fills.
+      const isNew = run.chunksWritten % WRITES_PER_DOUBLING === 0 || buffers.isNearlyFull;
+      run.guardSpins(isNew && guardsLeft-- > 0);
       if ((isRefused = await staysBlocked(run, index, quietMs))) break;
       await run.sleep(0);
     }
+    run.guardSpins(false);
     if (run.isOver) return;
     if (buffers.isOverflowing) buffer = buffers.output;
     isExcused = !buffer && buffers.holdsWithinLargeMark;
@@ -152,6 +163,9 @@ export async function flood(
   const hasPile = !!buffer || (reaches(waiting, PILE) && reaches(taken, PILE));
   return {
     taken,
+    written: Buffer.isBuffer(data)
+      ? { bytes: run.sizeWritten, values: 0 }
+      : { bytes: 0, values: run.chunksWritten },
     waiting,
     isBounded: isRefused || isExcused,
     isOverflowing: buffers.isOverflowing,
@@ -191,7 +205,10 @@ function* supplyOf(data: Supply, largestChunk: number): Iterable<unknown> {
   const copies = Math.ceil(largestChunk / data.length);
   const supply = copies > 1 ? Buffer.alloc(copies * data.length, data) : data;
   for (let offset = 0, count = 0; ; count++) {
-    const wanted = Math.min(FIRST_CHUNK * 2 ** Math.floor(count / WRITES_A_DOUBLING), largestChunk);
+    const wanted = Math.min(
+      FIRST_CHUNK * 2 ** Math.floor(count / WRITES_PER_DOUBLING),
+      largestChunk,
+    );
     const length = data.length > 4096 ? wanted : Math.ceil(wanted / data.length) * data.length;
     const chunk = supply.subarray(offset, offset + length);
     offset = (offset + chunk.length) % data.length;

@@ -8,11 +8,13 @@ import {
   inserting,
   likelyRecords,
   MARKER,
+  MARKER_HEX,
   nests,
   repeating,
   withTimes,
   wordPlaces,
 } from '../inputs/spans';
+import { stringsIn } from '../inputs/value-edits';
 import type { Edit } from '../model/edit';
 import type { Finding } from '../model/finding';
 import type { Plan } from '../model/plan';
@@ -25,7 +27,7 @@ import { remembered } from '../search/remembered';
 import type { Subject } from '../search/subject';
 
 export function nothingGrows(): string {
-  return `no part of the input could be repeated or made longer. Give ${spellOption('grow')}, which makes an input of any size`;
+  return `no part of the input could be repeated or made longer. Give ${spellOption('grow')}, which makes an input of any size, or ${spellOption('encode')}`;
 }
 
 /** A multiple of the blocks of base64 and hex. */
@@ -113,7 +115,13 @@ export function timesFor(length: number, gain: Gain, growth: Growth): number {
 
 /** Places of different sorts at which added letters reach the output. */
 export async function findWords(subject: Subject, most: number): Promise<Growth[]> {
-  const words = wordPlaces(subject.sample.input).map((at) => inserting(at, MARKER));
+  const { input, values, isContent } = subject.sample;
+  const words: Growth[] =
+    values && isContent
+      ? stringsIn(values)
+          .map((_, at): Growth => [{ kind: 'text', at, hex: MARKER_HEX, times: 1 }])
+          .reverse()
+      : wordPlaces(input).map((at) => inserting(at, MARKER));
   const found: Growth[] = [];
   for await (const [word, { text }] of taken(subject, words, TRIALS.words, 2)) {
     if (text.toLowerCase().includes(MARKER + MARKER) && found.push(word) === most) break;
@@ -178,7 +186,7 @@ async function* taken(
 /** Fed byte by byte, the stages show where the records of any format end. */
 async function spansBetweenOutputs(subject: Subject): Promise<Growth[]> {
   const isProgram = subject.facts.stages.some(({ shape }) => shape === 'command');
-  if (subject.length > WATCHED_BYTES || isProgram) return [];
+  if (subject.length > WATCHED_BYTES || isProgram || subject.sample.isContent) return [];
   const plan = { sizes: fixedSizes(1, subject.length) };
   const run = await newControlRun(subject, plan);
   const ends = new Set([0]);

@@ -1,16 +1,21 @@
 // Writes the input and leaves it open. Each whole record must come out all the same.
 import { Buffer } from '#stream';
 import { type Growth, spanOf, withTimes } from '../inputs/spans';
+import { type Code, Unwritable } from '../lines/module';
 import type { Edit } from '../model/edit';
 import { type Finding, noVerdict, type Verdict } from '../model/finding';
 import { lengthOf, type Plan } from '../model/plan';
+import { sizesOf } from '../model/script';
 import { isText } from '../model/show-bytes';
 import { amountOf, commonLength, transcribe, type Transcript } from '../model/transcript';
 import { GROWTH_MS } from '../running/limits';
+import { type Pen, printWait } from '../script/steps';
+import type { Failing } from '../search/check';
+import { printing } from '../search/lines';
 import { TOO_MANY_HANGS } from '../search/loop';
 import { remembered } from '../search/remembered';
 import type { Check, Subject } from '../search/subject';
-import { feed, inputWith } from './feed';
+import { feed, sampleWith } from './feed';
 import { findSpan, gainOf, isSpare, planOf } from './growth';
 
 const LF = 10;
@@ -35,6 +40,7 @@ export const latency: Check<'latency'> = {
   name: 'latency',
   when: 'claim',
   needs: ['input', 'early output'],
+  takes: 'content',
   compares: 'its own runs',
 
   async plans(subject, search) {
@@ -58,6 +64,8 @@ export const latency: Check<'latency'> = {
     if (!span) return tryWhole(plan, subject);
     return plan.variant === 'stray' ? tryStray(plan, subject, span) : tryOpen(plan, subject, span);
   },
+
+  lines: latencyLines,
 
   describe: () => ['the input stays open, with a reader that keeps up'],
 };
@@ -113,10 +121,10 @@ async function outputOfRecords(
   span: Growth,
   stop: readonly Edit[],
 ): Promise<Transcript> {
-  const written = inputWith(subject, stop);
+  const { input: written, values } = sampleWith(subject, stop);
   const ended = await outputWith(subject, stop);
   const others = [await outputWith(subject, withTimes(span, 2))];
-  if (Buffer.isBuffer(written)) {
+  if (!values) {
     // A last record with no delimiter is changed by one more byte.
     const hex = written.toString('hex', written.length - 1);
     const longer = await outputWith(subject, [
@@ -130,8 +138,8 @@ async function outputOfRecords(
     Math.min(...others.map((other) => commonLength(ended.text, other.text))),
   );
   if (ended.count === undefined) return { text };
-  const values = text.slice(0, text.lastIndexOf('\n') + 1);
-  return { text: values, count: values.split('\n').length - 1 };
+  const lines = text.slice(0, text.lastIndexOf('\n') + 1);
+  return { text: lines, count: lines.split('\n').length - 1 };
 }
 
 async function tryOpen(plan: Plan, subject: Subject, span: Growth): Promise<Verdict> {
@@ -166,7 +174,8 @@ async function tryOpen(plan: Plan, subject: Subject, span: Growth): Promise<Verd
 
 /** With no record to go by, any output will do. */
 async function tryWhole(plan: Plan, subject: Subject): Promise<Verdict> {
-  if (!subject.facts.plain?.size) return noVerdict('it gives no output for this input');
+  if (!subject.facts.plain?.size || subject.length === 0)
+    return noVerdict('it needs an input that is not empty, and that gives output');
   const { amount, trouble, isInDoubt } = await leaveOpen(plan, subject, 1);
   if (trouble) return noVerdict('', trouble);
   if (amount > 0) return undefined;
@@ -204,7 +213,10 @@ async function leaveOpen(
   const { session } = subject;
   const seen: Opening = { amount: 0, hasEnded: false, isInDoubt: false };
   const timeout = isBrief ? session.briefTimeout : undefined;
-  const options = { length: lengthOf(plan), stopsSpins: true, timeout };
+  // The caller's `encode` may refuse content with a stray byte.
+  const input = await subject.encoded(plan).catch(() => undefined);
+  if (!input) return { ...seen, hasEnded: true };
+  const options = { length: input.length, stopsSpins: true, timeout };
   seen.trouble = await feed(subject, options, async (feeder) => {
     const { run } = feeder;
     feeder.onOutput = () => {
@@ -221,4 +233,32 @@ async function leaveOpen(
     run.finish();
   });
   return seen;
+}
+
+function latencyLines({ subject, plan, finding }: Failing<Subject>): Code {
+  if (finding.kind !== 'conduct') throw new Unwritable();
+  const { comparison, waits } = subject.facts;
+  const isStray = finding.code === 'silent-after-stray';
+  const least = isStray
+    ? finding.least
+    : finding.code === 'record-withheld'
+      ? finding.amount + 1
+      : 1;
+  const keep = comparison?.isJoined ? '(amount += Buffer.byteLength(chunk))' : 'amount++';
+  const ms = waits ? subject.settings.timeout : GROWTH_MS.output;
+  return printing(subject, { gives: 'nothing', keep }, (printer) => {
+    // The last chunk takes what is left, since `encode` may give another length.
+    const sizes = sizesOf(subject.scriptOf(plan).steps).with(-1, Infinity);
+    const feed = (pen: Pen): Code => [
+      pen.take(sizes, (chunk) => [pen.driver.write(chunk), printWait('turn', pen)]),
+      `for (let ms = 0; ms < ${ms} && amount < ${least}; ms += 10) await setTimeout(10);`,
+      `isSilent = amount < ${least};`,
+      pen.driver.end(''),
+    ];
+    return [
+      'let [amount, isSilent] = [0, false];',
+      `await ${printer.call(plan, { feed })}.catch(() => {});`,
+      "assert.ok(!isSilent, 'output is held back while the input is open');",
+    ];
+  });
 }

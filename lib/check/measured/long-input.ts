@@ -10,7 +10,7 @@ import { isText } from '../model/show-bytes';
 import { compareTranscripts } from '../model/transcript';
 import { GROWTH_MS } from '../running/limits';
 import type { Outcome } from '../script/player';
-import type { Search } from '../search/check';
+import type { Attempt, Search } from '../search/check';
 import { remembered } from '../search/remembered';
 import type { Check, Subject } from '../search/subject';
 import { forecastOf, isRegrouped } from './forecast';
@@ -27,6 +27,7 @@ import {
   type Trial,
   trialOf,
 } from './growth';
+import { longInputLines } from './long-input-lines';
 
 /** Each length is written in one chunk, and in chunks of the size beside it. */
 const STEPS = [
@@ -51,6 +52,7 @@ export const longInput: Check<'long-input'> = {
   name: 'long-input',
   when: 'thorough',
   needs: ['input'],
+  takes: 'content',
   compares: 'its own runs',
   lateness: 1,
   hasChunks: true,
@@ -62,7 +64,12 @@ export const longInput: Check<'long-input'> = {
     const whole = await findWhole(subject);
     const growths = [...(await findBulk(subject)), ...words, ...whole];
     if (growths.length === 0) return nothingGrows();
-    if (words.length === 0 && !subject.settings.grow && !subject.sample.values) {
+    if (
+      words.length === 0 &&
+      !subject.settings.grow &&
+      !subject.sample.values &&
+      !subject.sample.isContent
+    ) {
       search.note(
         `no word reaches the output unchanged, so a long one needs ${spellOption('grow')}`,
       );
@@ -84,19 +91,19 @@ export const longInput: Check<'long-input'> = {
 
   async shrink(shrinker) {
     const { subject, plan, finding } = shrinker.best;
-    const fails = (other: Plan): Promise<boolean> =>
-      shrinker.offer({ ...shrinker.best, plan: other });
     // The depth of a stack differs from run to run, so the least size would not replay.
     if (!plan.edits || finding.kind === 'stuck' || isOverflow(finding)) return;
     const { proven, step } = await forecastOf(subject, plan.edits);
     const size = plan.sizes.length > 1 ? plan.sizes[0] : Infinity;
-    for (let [good, bad] = [proven, timesOf(plan.edits)]; bad - good > step;) {
-      const times = good + Math.floor((bad - good) / step / 2) * step;
-      if (await fails({ ...plan, ...planOf(subject, withTimes(plan.edits, times), size) }))
-        bad = times;
-      else good = times;
-    }
+    const { edits } = plan;
+    const attemptWith = (times: number): Attempt<Subject> => ({
+      ...shrinker.best,
+      plan: planOf(subject, withTimes(edits, times), size),
+    });
+    await shrinker.halve(proven, timesOf(edits), attemptWith, step);
   },
+
+  lines: longInputLines,
 };
 
 async function* plansOf(
@@ -232,7 +239,7 @@ async function judgeOutput(subject: Subject, plan: Plan, run: LongRun): Promise<
   if (plan.sizes.length > 1 && !subject.sample.values && (expected || run.hasText)) {
     const whole = await playLong(subject, planOf(subject, growth));
     const difference = whole.trouble ? undefined : compareTranscripts(whole, run, 'one-chunk');
-    if (difference) return difference;
+    if (difference) return { ...difference, control: planOf(subject, growth) };
   }
   const count = forecast.count?.(times);
   if (!expected && (count === undefined || count === run.count)) return undefined;

@@ -2,23 +2,29 @@
 import { cpuMs, liveBytes } from '#platform/gauges';
 import { now } from '#platform/timers';
 import { Buffer } from '#stream';
-import { formatCount } from '../../options/show';
+import { formatCount, quote } from '../../options/show';
 import {
   type Growth,
   isDataWord,
   MARKER,
+  MARKER_HEX,
   spanOf,
   timesOf,
   withTimes,
   wordPlaces,
 } from '../inputs/spans';
+import { block, type Code, LIVE_BYTES, Unwritable } from '../lines/module';
 import type { Edit } from '../model/edit';
 import { type Finding, noVerdict, passWithNote, type Verdict } from '../model/finding';
 import type { Plan } from '../model/plan';
+import { lengthOfSample, type Sample } from '../model/sample';
 import type { Transcript } from '../model/transcript';
 import { GROWTH_MS } from '../running/limits';
+import type { Pen } from '../script/steps';
+import type { Failing } from '../search/check';
+import { printing } from '../search/lines';
 import type { Check, Subject } from '../search/subject';
-import { chunksOf, feed, type Input, inputWith, waitsOnEachChunk } from './feed';
+import { chunksOf, feed, inputFor, printChunks, sampleWith, waitsOnEachChunk } from './feed';
 import type { MemorySample } from './findings';
 import {
   BLOCK_TIMES,
@@ -29,6 +35,7 @@ import {
   isSpare,
   noteUnmeasured,
   nothingGrows,
+  planOf,
   timesFor,
   tryEdits,
 } from './growth';
@@ -49,6 +56,10 @@ const NOISE = 200_000;
 /** So much growth ends a run: at any time, and once the run has become slow. */
 const ENOUGH = { atOnce: 32 * MIB, late: 8 * MIB };
 const WORDS_TRIED = 6;
+/** So many letters of each marker spell its count. */
+const COUNT_LETTERS = 5;
+/** Values that are encoded first are fewer, since that must be done in one call. */
+const ENCODED_VALUES = 2 ** 16;
 
 interface Trend {
   readonly samples: MemorySample[];
@@ -63,6 +74,7 @@ export const memory: Check<'memory'> = {
   name: 'memory',
   when: 'claim',
   needs: ['input', 'this process'],
+  takes: 'content',
   lateness: 1,
 
   async plans(subject, search) {
@@ -73,14 +85,14 @@ export const memory: Check<'memory'> = {
     const edits = await withOwnWords(subject, growth);
     const gain = await gainOf(subject, edits);
     noteUnmeasured(subject, search);
-    const variants: (keyof typeof FEEDS)[] = [subject.sample.values ? 'values' : 'large'];
+    const { values, isContent } = subject.sample;
+    const variants: (keyof typeof FEEDS)[] = [subject.writesValues ? 'values' : 'large'];
     if (waitsOnEachChunk(subject)) search.note('its runs are slow, so it got no small chunks');
-    else if (!subject.sample.values) variants.push('small');
-    return variants.map((variant) => ({
-      sizes: [],
-      variant,
-      edits: withTimes(edits, timesFor(FEEDS[variant].bytes, gain, edits)),
-    }));
+    else if (!values) variants.push('small');
+    return variants.map((variant) => {
+      const length = values && isContent ? ENCODED_VALUES : FEEDS[variant].bytes;
+      return { sizes: [], variant, edits: withTimes(edits, timesFor(length, gain, edits)) };
+    });
   },
 
   async attempt(plan, subject): Promise<Verdict> {
@@ -100,6 +112,8 @@ export const memory: Check<'memory'> = {
       : undefined;
   },
 
+  lines: memoryLines,
+
   describe: (plan) =>
     plan.variant === 'values' ? [] : [`in chunks of at most ${formatCount(chunkOf(plan), 'byte')}`],
 };
@@ -117,13 +131,13 @@ async function findRecords(subject: Subject): Promise<Growth | undefined> {
   return count > 1 ? growths.find((growth) => !spanOf(growth)) : growths.at(0);
 }
 
-/** The live bytes for each byte or value of input that count as growth. */
-function leakOf(gain: Gain, input: Input, growth: Growth): number {
-  if (!Buffer.isBuffer(input)) return LEAK.record;
+/** The live bytes that count as growth, for each of the `length` bytes or values that are written. */
+function leakOf(gain: Gain, sample: Sample, growth: Growth, length: number): number {
+  if (sample.values) return (LEAK.record * lengthOfSample(sample)) / length;
   const each = bytesOf(gain, growth);
   const records = Math.max(gain.isValues ? gain.output : 0, 1) / each;
-  // A packed input stands for more bytes than it has.
-  const packing = Math.max(1, (each * timesOf(growth)) / input.length);
+  // A compressed input stands for more bytes than it has.
+  const packing = Math.max(1, (each * timesOf(growth)) / length);
   return packing * Math.max(Math.min(LEAK.byte, LEAK.record * records), LEAK.least);
 }
 
@@ -141,7 +155,7 @@ async function withOwnWords(subject: Subject, growth: Growth): Promise<Growth> {
   );
   for (const place of places.slice(0, WORDS_TRIED)) {
     const marked: Growth = [
-      { kind: 'insert', at: span.at + place, hex: Buffer.from(MARKER).toString('hex') },
+      { kind: 'insert', at: span.at + place, hex: MARKER_HEX },
       { kind: 'repeat', at: span.at, length: span.length + MARKER.length, times: BLOCK_TIMES },
     ];
     const trial = await tryEdits(subject, marked);
@@ -163,11 +177,14 @@ function hasMarker([first]: readonly Edit[]): boolean {
 }
 
 /** Writes a count over each marker, since a cache of equal records would never grow. */
-function numberWords(input: Input): void {
-  if (!Buffer.isBuffer(input)) return;
+function numberWords(input: Buffer): void {
   const marker = Buffer.from(MARKER);
   for (let count = 0, at = 0; (at = input.indexOf(marker, at) + 1) > 0; count++) {
-    for (let rest = count, place = 0; place < 5; place++, rest = Math.floor(rest / 26)) {
+    for (
+      let rest = count, place = 0;
+      place < COUNT_LETTERS;
+      place++, rest = Math.floor(rest / 26)
+    ) {
       input[at + place] = 97 + (rest % 26);
     }
   }
@@ -176,13 +193,18 @@ function numberWords(input: Input): void {
 async function watch(plan: Plan, subject: Subject, { areAlike = false } = {}): Promise<Trend> {
   const { edits = [] } = plan;
   const gain = await gainOf(subject, edits);
-  const input = inputWith(subject, edits);
-  if (hasMarker(edits) && !areAlike) numberWords(input);
+  const sample = sampleWith(subject, edits);
+  if (hasMarker(edits) && !areAlike) numberWords(sample.input);
+  const { input, trouble } = await inputFor(subject, sample);
+  if (trouble) return { samples: [], trouble };
   const size = Buffer.isBuffer(input)
     ? Math.min(chunkOf(plan), Math.ceil(input.length / LEAST_CHUNKS))
     : 1;
   // What is kept for each chunk shows in small ones, of which fewer bytes must do.
-  const leak = Math.max(leakOf(gain, input, edits), plan.variant === 'small' ? 2 * LEAK.byte : 0);
+  const leak = Math.max(
+    leakOf(gain, sample, edits, input.length),
+    plan.variant === 'small' ? 2 * LEAK.byte : 0,
+  );
   const trend: Trend = { samples: [], chunkSize: Buffer.isBuffer(input) ? size : undefined };
   const stopsSpins = subject.session.hasNew([`feed ${plan.variant}`]);
   const [startCpu, start] = [cpuMs() ?? 0, now()];
@@ -226,4 +248,39 @@ function isSettled(trend: Trend, leak: number, isLate: boolean): boolean {
 
 function grownBy({ samples }: Trend): number {
   return samples[samples.length - 1].live - samples[0].live;
+}
+
+function memoryLines({ subject, plan: { edits = [] }, finding }: Failing<Subject>): Code {
+  if (finding.code !== 'memory-growth') throw new Unwritable();
+  const { samples, chunkSize, isCache } = finding;
+  const [first, , last] = samples.slice(-3);
+  // Less could be compiled code. Content is encoded before its records could be numbered.
+  if (last.live - first.live < MIB || (isCache && subject.sample.isContent)) throw new Unwritable();
+  const plan = planOf(subject, edits);
+  const [from, to] = [first, last].map(({ written }) => written - (chunkSize ?? 1));
+  return printing(subject, { gives: 'nothing', keep: '{}' }, (printer) => {
+    const data = printer.input(plan);
+    const sampling = [
+      `if (at === ${from} || at === ${to}) sizes.push(live());`,
+      `if (at === ${to}) break;`,
+    ];
+    const feed = (pen: Pen): Code => [
+      printChunks(pen, data, chunkSize, sampling),
+      pen.driver.end(''),
+    ];
+    return [
+      LIVE_BYTES,
+      isCache && [
+        '// Makes each record unlike the others.',
+        block(
+          `for (let count = 0, at = 0; (at = ${data}.indexOf(${quote(MARKER)}, at) + 1) > 0; count++)`,
+          `for (let place = 0; place < ${COUNT_LETTERS}; place++) ${data}[at + place] = 97 + (Math.floor(count / 26 ** place) % 26);`,
+        ),
+      ],
+      'const sizes = [];',
+      '// The input is cut short, which may be refused.',
+      `await ${printer.call(plan, { feed })}.catch(() => {});`,
+      `assert.ok(sizes[1] - sizes[0] < ${Math.round((last.live - first.live) / 2)}, 'memory grows with the input');`,
+    ];
+  });
 }

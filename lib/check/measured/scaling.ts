@@ -2,14 +2,18 @@
 import { cpuMs } from '#platform/gauges';
 import { now } from '#platform/timers';
 import { formatCount, formatNumber } from '../../options/show';
-import { type Growth, isWord, timesOf, withTimes } from '../inputs/spans';
+import { type Growth, isWord, MARKER, timesOf, withTimes } from '../inputs/spans';
+import { block, type Code } from '../lines/module';
 import { type Finding, noVerdict, type Verdict } from '../model/finding';
 import type { Plan } from '../model/plan';
+import { lengthOfSample } from '../model/sample';
 import { GROWTH_MS } from '../running/limits';
-import type { Search } from '../search/check';
+import type { Pen } from '../script/steps';
+import type { Failing, Search } from '../search/check';
+import { printing } from '../search/lines';
 import { remembered } from '../search/remembered';
 import type { Check, Subject } from '../search/subject';
-import { chunksOf, feed, inputWith } from './feed';
+import { chunksOf, feed, inputFor, printChunks, printWrite, sampleWith } from './feed';
 import type { Timing } from './findings';
 import {
   findBulk,
@@ -18,6 +22,7 @@ import {
   isSpare,
   noteUnmeasured,
   nothingGrows,
+  planOf,
   timesFor,
 } from './growth';
 
@@ -25,7 +30,7 @@ const WORDS = 3;
 const CHUNK = 1021;
 const SIZES = { bytes: { least: 4096, most: 2 ** 22 }, values: { least: 256, most: 2 ** 17 } };
 /** Four times the input takes linear code 4 times as long, and quadratic code 16 times. */
-const RATIO = { linear: 5.5, blamed: 10, doubling: 2.5 };
+const RATIO = { linear: 5.5, printed: 7, blamed: 10, doubling: 2.5 };
 /** Past every usual buffer, so that a run of this length is of a new sort. */
 const LONG = { bytes: 2 ** 17, values: 2 ** 12 };
 const CONFIRMATIONS = 2;
@@ -41,6 +46,7 @@ export const scaling: Check<'scaling'> = {
   name: 'scaling',
   when: 'claim',
   needs: ['input', 'this process'],
+  takes: 'content',
   lateness: 1,
 
   async plans(subject, search) {
@@ -53,7 +59,7 @@ export const scaling: Check<'scaling'> = {
     return (async function* () {
       for (const growth of [...words, ...bulk]) {
         yield* doublings(subject, growth, 'many', search);
-        if (!subject.sample.values) yield* doublings(subject, growth, 'whole', search);
+        if (!subject.writesValues) yield* doublings(subject, growth, 'whole', search);
       }
     })();
   },
@@ -71,6 +77,8 @@ export const scaling: Check<'scaling'> = {
     }
     return isSteep(costs) ? growthFinding(plan, costs, subject) : undefined;
   },
+
+  lines: scalingLines,
 
   describe: ({ variant }) => [variant === 'whole' ? 'in one chunk' : 'in small chunks'],
 };
@@ -107,7 +115,7 @@ async function* doublings(
     const isRising = cost.ms > RATIO.doubling * half.ms;
     if (isEnough && !isRising && cost.ms < RATIO.linear * quarter.ms) return;
     if (cost.ms > (isRising ? 2 : 1) * GROWTH_MS.cpuMost || cost.wallMs > GROWTH_MS.wallMost) {
-      const length = formatCount(cost.length, subject.sample.values ? 'value' : 'byte');
+      const length = formatCount(cost.length, countsValues(subject, growth) ? 'value' : 'byte');
       return search.note(`its runs were slow, so it stopped at ${length} with no clear trend`);
     }
   }
@@ -141,11 +149,14 @@ function knownCost(subject: Subject, plan: Plan): Promise<Cost> {
 
 async function measure(subject: Subject, { edits = [], variant }: Plan): Promise<Cost> {
   const { session } = subject;
-  const input = inputWith(subject, edits);
-  const { length } = input;
+  const sample = sampleWith(subject, edits);
+  const isInString = !!sample.values && isWord(edits);
+  const length = isInString ? timesOf(edits) * MARKER.length : lengthOfSample(sample);
+  const { input, trouble: refusal } = await inputFor(subject, sample);
+  if (refusal) return { length, ms: 0, wallMs: 0, trouble: refusal };
   const write = (stopsSpins: boolean, timeout?: number): Promise<Finding | undefined> =>
-    feed(subject, { length, stopsSpins, timeout }, async (feeder) => {
-      for (const chunk of chunksOf(input, variant === 'whole' ? length : CHUNK)) {
+    feed(subject, { length: input.length, stopsSpins, timeout }, async (feeder) => {
+      for (const chunk of chunksOf(input, variant === 'whole' ? input.length : CHUNK)) {
         if (feeder.run.isOver) return;
         await feeder.write(chunk);
       }
@@ -157,7 +168,7 @@ async function measure(subject: Subject, { edits = [], variant }: Plan): Promise
   const last = remembered(subject, ['last'], () => ({ wallMs: 0 }));
   const isLong = length > LONG[subject.sample.values ? 'values' : 'bytes'];
   const isNew = session.hasNew([JSON.stringify([variant, withTimes(edits, 1), isLong])]);
-  const timeout = Math.max(session.timeout, Math.ceil(16 * last.wallMs));
+  const timeout = Math.max(session.patience.timeout + 1, Math.ceil(16 * last.wallMs));
   const spin = isNew ? await write(true, timeout) : undefined;
 
   const [startCpu, start] = [cpuMs() ?? 0, now()];
@@ -173,10 +184,42 @@ async function growthFinding(
   subject: Subject,
 ): Promise<Finding> {
   const isWhole = plan.variant === 'whole';
-  const areValues = !!subject.sample.values;
+  const areValues = countsValues(subject, plan.edits ?? []);
   const other = { ...plan, variant: isWhole ? 'many' : 'whole' };
-  const cost = areValues ? undefined : await knownCost(subject, other);
+  const cost = subject.writesValues ? undefined : await knownCost(subject, other);
   const dependsOnChunks = !!cost && !cost.trouble && cost.ms < timings[2].ms / 3;
   const dimension = isWord(plan.edits ?? []) ? 'word' : isWhole ? 'chunk' : 'records';
   return { kind: 'conduct', code: 'time-growth', dimension, timings, areValues, dependsOnChunks };
+}
+
+function countsValues({ sample }: Subject, growth: Growth): boolean {
+  return !!sample.values && !isWord(growth);
+}
+
+function scalingLines({ subject, plan }: Failing<Subject>): Code {
+  return printing(subject, { gives: 'nothing', keep: '{}' }, (printer) => {
+    const [short, long] = [4, 1].map((part) => {
+      const whole = planOf(subject, partOf(plan, part).edits ?? []);
+      const suffix = part === 1 ? 'Long' : '';
+      const data = printer.input(whole, suffix);
+      const feed = (pen: Pen): Code => [
+        plan.variant === 'whole'
+          ? printWrite(pen, `Buffer.from(${data})`)
+          : printChunks(pen, data, subject.writesValues ? undefined : CHUNK),
+        pen.driver.end(''),
+      ];
+      return `await msFor(() => ${printer.call(whole, { feed, suffix })})`;
+    });
+    const most = `${RATIO.printed} * least + ${GROWTH_MS.cpuNoise / 5}`;
+    return [
+      block('async function msFor(work)', [
+        'const start = process.cpuUsage();',
+        'await work();',
+        'const { user, system } = process.cpuUsage(start);',
+        'return (user + system) / 1000;',
+      ]),
+      `const least = Math.min(${short}, ${short});`,
+      `assert.ok((${long}) < ${most}, '4 times the input takes far more than 4 times as long');`,
+    ];
+  });
 }

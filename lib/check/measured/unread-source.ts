@@ -10,7 +10,7 @@ import { GROWTHS } from './buffers';
 
 /** Less than either may be one page or one read, which a source cannot give in parts. */
 const MUCH = { chunks: 100, bytes: 256 * 1024 };
-const NEARLY_ALL = 0.9;
+export const NEARLY_ALL = 0.9;
 
 export async function leaveUnread(subject: Subject): Promise<Verdict> {
   const { chunks, size } = subject.facts.plain as Output;
@@ -28,6 +28,7 @@ export async function leaveUnread(subject: Subject): Promise<Verdict> {
     (['readable', 'writable'] as const).map((side) => fillOf(streamOf(run, 0, 'readable'), side));
   const observer: Observer = {
     stopsSpins: true,
+    bodies: 'flowing',
     progress: () => `${sent.chunks} ${JSON.stringify(fills())}`,
     data(chunk) {
       run.output.pause();

@@ -5,16 +5,6 @@ import { moduleFor } from '../lines/module';
 import type { Failing } from '../search/check';
 import { linesForFinding } from '../search/lines';
 import type { Check, Subject } from '../search/subject';
-import { underAFlood } from './snippet/flooding';
-import { leftOpen, onALongInput, timingTwoSizes, watchingMemory } from './snippet/growing';
-
-const OLD: Partial<Record<string, Check['lines']>> = {
-  backpressure: underAFlood,
-  'long-input': onALongInput,
-  latency: leftOpen,
-  memory: watchingMemory,
-  scaling: timingTwoSizes,
-};
 
 /** Undefined where no honest one can be made. */
 export function snippetOf(failing: Failing<Subject>): string | undefined {
@@ -23,7 +13,7 @@ export function snippetOf(failing: Failing<Subject>): string | undefined {
   const isLate = finding.code === 'late-error' || finding.code === 'late-output';
   if (subject.facts.stages.length === 0 || isLate || isStreamed(plan)) return undefined;
   const isOwn = finding.code !== 'early-finish' && finding.hint !== 'follows-timer';
-  const write = (isOwn && ((check as Check).lines ?? OLD[check.name])) || linesForFinding;
+  const write = (isOwn && (check as Check).lines) || linesForFinding;
   const mayRefuse = finding.mayRefuse || (check as Check).givesBadInput;
   return moduleFor(finding, () => write({ ...failing, finding: { ...finding, mayRefuse } }));
 }

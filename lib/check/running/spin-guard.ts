@@ -15,6 +15,8 @@ type Method = (...args: unknown[]) => unknown;
 
 /** Guards the ways into the stages of one run. */
 export class SpinGuard {
+  /** A script that knows which of its calls are new may turn it off for the others. */
+  isOn = true;
   #isInside = false;
   #calls = 0;
 
@@ -32,7 +34,7 @@ export class SpinGuard {
 
   /** Resolves after `wait`, and guards all the ticks and promise jobs that follow from that. */
   after(wait: Promise<void>): Promise<void> {
-    if (this.#calls >= MAX_CALLS) return wait;
+    if (!this.isOn || this.#calls >= MAX_CALLS) return wait;
     return new Promise((resolve) => {
       const wake = (): void => {
         try {
@@ -57,7 +59,7 @@ export class SpinGuard {
 
   #call(work: () => unknown): unknown {
     const { run, ms } = this;
-    if (this.#isInside || ++this.#calls > MAX_CALLS) return work();
+    if (this.#isInside || !this.isOn || ++this.#calls > MAX_CALLS) return work();
     let outcome;
     this.#isInside = true;
     try {

@@ -128,6 +128,11 @@ export class StageRun extends Run {
     return trouble;
   }
 
+  /** Turns the guard against spins off or on, in a run that has one. */
+  guardSpins(isOn: boolean): void {
+    if (this.#guard) this.#guard.isOn = isOn;
+  }
+
   override sleep(ms: number): Promise<void> {
     const wait = super.sleep(ms);
     return this.#guard && !this.isOver ? this.#guard.after(wait) : wait;

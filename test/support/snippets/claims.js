@@ -1,9 +1,13 @@
 // Code with a fault that only a long input or a claim shows, in the form of stages.js.
+const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { PassThrough, Transform } = require('node:stream');
+const { buffer } = require('node:stream/consumers');
 const { pipeline } = require('node:stream/promises');
+const zlib = require('node:zlib');
+const { piling } = require('../piling');
 
 const input = 'name,id\ncafé,1\ntea,2\n';
 const only = (name, options) => ({ only: name, input, ...options });
@@ -12,10 +16,11 @@ const only = (name, options) => ({ only: name, input, ...options });
 function splitter(emit, faults) {
   const { longest = Infinity, most = Infinity, isBehind, keepsCr, keepsBom, losesLast } = faults;
   const decoder = new TextDecoder('utf-8', { ignoreBOM: !!keepsBom });
-  const [kept, waiting] = [[], []];
+  const [kept, waiting, seen] = [[], [], new Set()];
   let [parts, count] = [[], 0];
   const give = (text) => {
     const line = (keepsCr ? text : text.replace(/\r$/, '')).slice(0, longest);
+    if (faults.caches) seen.add(line);
     if (faults.leaks) kept.push({ line });
     if (count++ < most) waiting.push({ line });
     while (waiting.length > (isBehind ? 1 : 0)) emit(waiting.shift());
@@ -55,6 +60,10 @@ const asNode = (faults) => (is) => ({
 });
 const asFunction = (faults) => (is) => ({
   consume: (source) => source.pipe(asNode(faults)(is).makeStages()),
+});
+const encode = (text) => zlib.deflateSync(text);
+const inflating = (faults) => (is) => ({
+  makeStages: () => [zlib.createInflate(), asNode(faults)(is).makeStages()],
 });
 const asWeb = (make) => (is) => ({ makeStages: () => new TransformStream(make(is)) });
 const node = (make) => (is) => ({ makeStages: () => new Transform(make(is)) });
@@ -109,6 +118,53 @@ module.exports = {
           done(null, isLost ? undefined : chunk);
         },
       };
+    }),
+  ],
+  'a decoder that waits for the end': [
+    only('latency', { input: zlib.deflateSync('tea') }),
+    (is) => ({
+      async *consume(source) {
+        if (is) yield zlib.inflateSync(await buffer(source));
+        else yield* source.pipe(zlib.createInflate());
+      },
+    }),
+  ],
+  'a long word behind a decoder': [only('long-input', { encode }), inflating({ longest: 5000 })],
+  'a record held back behind a decoder': [
+    only('latency', { encode, timeout: 300 }),
+    inflating({ isBehind: true }),
+  ],
+  'a leak behind a decoder': [only('memory', { encode }), inflating({ leaks: true })],
+  'a cache with no limit': [
+    only('memory', { input: `${'word '.repeat(200)}\n` }),
+    asParser({ caches: true }),
+  ],
+  'a leak of values': [
+    only('memory', { input: [{ id: 1 }] }),
+    node((is) => {
+      const kept = [];
+      return {
+        objectMode: true,
+        transform: (row, _, done) => (is && kept.push(Array(30).fill(row)), done(null, row)),
+      };
+    }),
+  ],
+  'a line behind a decoder that is scanned again': [
+    only('scaling', { encode: (text) => zlib.deflateSync(text, { level: 0 }) }),
+    inflating({ rescans: true }),
+  ],
+  'a pile behind a stage that gives its output at the end': [
+    only('backpressure'),
+    (is) => ({ makeStages: () => [createHash('sha256'), is ? piling() : new PassThrough()] }),
+  ],
+  'a pile once the reader has had a chunk': [
+    only('backpressure'),
+    (is) => ({
+      async *consume(source) {
+        const queue = new PassThrough({ objectMode: true });
+        if (is) source.on('data', (chunk) => queue.write(chunk)).on('end', () => queue.end());
+        yield* is ? queue : source;
+      },
     }),
   ],
   'a leak': [only('memory'), asNode({ leaks: true })],
