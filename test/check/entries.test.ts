@@ -111,11 +111,7 @@ t.test('each fault is found, and replays', (t) => {
   const faults = [
     [() => webParser({ onCancel: 'throw' }), 'error', /body 1 skipped/],
     [() => webParser({ onCancel: 'end' }), 'difference', /body 1 skipped/],
-    [
-      () => nodeParser({ flows: true }),
-      'difference',
-      /read late and slowly|skipped once it has begun/,
-    ],
+    [() => nodeParser({ dropsAfter: 5 }), 'difference', /read late and slowly/],
     [() => nodeParser({ forgets: 'flush' }), 'body-unsettled', /the input ends while/],
     [() => nodeParser({ forgets: 'destroy' }), 'body-unsettled', /an upstream error while/],
     [() => nodeParser({ forgets: 'limit', limit: 99 }), 'body-unsettled', /4 MiB more/],

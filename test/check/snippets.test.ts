@@ -6,6 +6,8 @@ import { testSnippets } from '../support/snippets/harness';
 
 t.test('what is printed fails on the broken code, and passes on the mended', async (t) => {
   await testSnippets(t, streamproof, 'stages');
+  // These also read bodies, or count what is open.
+  await testSnippets(t, streamproof, 'resources', 2300);
 });
 
 t.test('there is none where it could show nothing', async (t) => {

@@ -17,7 +17,7 @@ function tokenizer({ open, data, close }) {
   };
 }
 
-function nodeParser({ forgets, limit = Infinity, flows } = {}) {
+function nodeParser({ forgets, limit = Infinity, dropsAfter } = {}) {
   let [body, size] = [undefined, 0];
   const write = tokenizer({
     open(name) {
@@ -25,7 +25,7 @@ function nodeParser({ forgets, limit = Infinity, flows } = {}) {
       const entry = body;
       parser.push({ name, body });
       // As a parser does that takes a body with no reader for an unwanted one.
-      if (flows) setImmediate(() => entry.readableFlowing || entry.read());
+      if (dropsAfter) setTimeout(() => entry.readableDidRead || entry.read(1), dropsAfter);
     },
     data: (bytes) => ((size += bytes.length), body.write(bytes)),
     close: () => (body = void body.end()),

@@ -1,6 +1,7 @@
 // Makes every kind of public call, and prints a line for each that goes wrong. With `worker`, it
 // does so in a worker thread, and then sees whether the main thread's files are still open.
 const assert = require('node:assert/strict');
+const { randomUUID } = require('node:crypto');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
@@ -114,6 +115,21 @@ const CALLS = {
     await failsCheck(checkTransform(rejecting, { input }), 'baseline');
   },
   checkStore: () => checkStore(inMemory, { maxSize: '64KiB', only: ['sizes', 'source-error'] }),
+  async routes() {
+    const maxSize = '256KiB';
+    const saving =
+      ({ folder }) =>
+      (request, response) => {
+        const file = fs.createWriteStream(path.join(folder, randomUUID()));
+        pipeline(request, file).then(
+          () => response.end(),
+          () => response.destroy(),
+        );
+      };
+    await net.checkUploadRoute(saving, { maxSize });
+    const sending = (data) => (_, response) => pipeline(data.stream(), response).catch(() => {});
+    await net.checkDownloadRoute(sending, { maxSize });
+  },
   async servers() {
     await closing(await net.serve(data), async ({ url }) => {
       await verify(await fetch(url), data);

@@ -10,6 +10,7 @@ import { type BodyReader, readAtOnce } from '../running/entry-port';
 import { PAUSE_MS } from '../running/limits';
 import type { StageRun } from '../running/stage-run';
 import type { Check, Subject } from '../search/subject';
+import { readingLines, stoppingLines } from './entries-lines';
 import { attemptStop, BODY_STOPS, stopPlans } from './entries-stopping';
 
 /** In the words of a report. `count` is the body that is skipped, from 1. Without it, all are. */
@@ -23,7 +24,7 @@ const READ_AHEAD =
 /** The bodies that are skipped one at a time. */
 const MOST_SKIPPED = 4;
 /** A late reader waits for a timer before so many bodies, and for a turn before the others. */
-export const LATE_BODIES = 4;
+const LATE_BODIES = 4;
 
 export const entries: Check<'entries'> = {
   name: 'entries',
@@ -59,6 +60,9 @@ export const entries: Check<'entries'> = {
     const reading = READINGS[variant as keyof typeof READINGS];
     return [variant === 'late' ? reading : `${count ? `body ${count}` : 'each body'} ${reading}`];
   },
+
+  lines: (failing) =>
+    (String(failing.plan.variant) in BODY_STOPS ? stoppingLines : readingLines)(failing),
 
   async attempt(plan, subject): Promise<Verdict> {
     if (String(plan.variant) in BODY_STOPS) return attemptStop(plan, subject);

@@ -5,9 +5,10 @@ import { MOMENTS, type Plan, type SourceFault, STOPS } from '../model/plan';
 import type { StageFacts } from '../model/stage-facts';
 import { findLeaks, type Leak } from '../running/leaks';
 import type { Check, Subject } from '../search/subject';
+import { leakLines } from './leaks-lines';
 import { release } from './release';
 import { sourceError } from './source-error';
-import { teardown } from './teardown';
+import { SOURCE_MOMENTS, teardown } from './teardown';
 
 declare module '../model/finding' {
   interface FindingFields {
@@ -16,7 +17,7 @@ declare module '../model/finding' {
 }
 
 /** The input ends halfway, which a decoder answers with an error. */
-export const CUT_SHORT = 'cut-short';
+const CUT_SHORT = 'cut-short';
 
 /** One leak is enough, since each takes many runs and a wait to prove. */
 const leaking = new WeakSet<Subject>();
@@ -36,6 +37,8 @@ export const leaks: Check<'leaks'> = {
   },
 
   describe: ({ variant }) => [variant ? 'the input cut short, again and again' : 'again and again'],
+
+  lines: leakLines,
 
   async attempt(plan, subject): Promise<Verdict> {
     let failed: Verdict;
@@ -87,10 +90,8 @@ function* waysToEnd({
   if (stages.some(({ shape, isNodeWrapper }) => shape === 'function' || isNodeWrapper)) return;
 
   const sizes = sample.values || isSource ? plainPlan.sizes : evenParts(3, length);
-  const moments = isSource ? ['data', 'start', 'unread'] : ['idle', ...Object.keys(MOMENTS)];
-  for (const moment of new Set(moments) as Set<Plan['moment']>) {
-    for (const stop of Object.keys(STOPS) as Plan['stop'][]) yield { sizes, stop, moment };
-  }
+  const moments = isSource ? SOURCE_MOMENTS : new Set(['idle', ...MOMENTS] as const);
+  for (const moment of moments) for (const stop of STOPS) yield { sizes, stop, moment };
 }
 
 function isAdapted({ shape }: StageFacts): boolean {

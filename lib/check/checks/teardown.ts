@@ -8,7 +8,7 @@ import type { Check } from '../search/subject';
 const NODE_WRAPPER =
   "Node's Duplex.from() does not always close before Node 24, whatever it wraps: check that by itself";
 
-const SOURCE_MOMENTS: readonly Moment[] = ['start', 'data', 'unread'];
+export const SOURCE_MOMENTS: readonly Moment[] = ['start', 'data', 'unread'];
 
 export const teardown: Check<'teardown'> = {
   name: 'teardown',

@@ -3,6 +3,7 @@ import { block, type Code, linesOf } from '../lines/module';
 import type { Destroy, Script } from '../model/script';
 import type { StageFacts } from '../model/stage-facts';
 import { type Driver, fedSource, type Place } from './drivers';
+import { keepingWithBodies, KEPT, WITH_BODIES } from './print-bodies';
 import { PIPELINE_SINK } from './readers';
 import type { Scene } from './scene';
 import { SHAPES } from './shapes';
@@ -116,8 +117,11 @@ export function printRun(
     ]),
   ];
   const stopCall = `stop(${stop?.error ? ERROR : ''})`;
+  const keep = form.keep ?? `output.push(${keptCode(form)})`;
+  const { givesBodies } = lastStage;
+  if (givesBodies) options.need(WITH_BODIES);
   const kept = [
-    form.keep ?? `output.push(${keptCode(form)})`,
+    givesBodies ? keepingWithBodies(`(${keep})`) : keep,
     stop?.onData && stopCall,
     awaitsKeep && 'paused',
   ];
@@ -136,7 +140,7 @@ export function printRun(
   return {
     drivers,
     readers,
-    awaitsKeep,
+    awaitsKeep: awaitsKeep || givesBodies,
     namesFor,
     pen: {
       pause: !hasPauses ? '' : isNode ? onOutput('pause()') : 'pause.undo = pause();',
@@ -152,6 +156,7 @@ export function printRun(
         making(scene, stages),
         drivers.map(({ opening }) => opening),
         form.gives !== 'nothing' && 'const output = [];',
+        givesBodies && KEPT,
         block(
           'await new Promise((resolve, reject) =>',
           [
@@ -166,6 +171,7 @@ export function printRun(
           ],
           ');',
         ),
+        givesBodies && 'await kept;',
         form.gives !== 'nothing' && `return ${outputCode(form)};`,
       ]),
   };

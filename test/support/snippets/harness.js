@@ -37,14 +37,17 @@ function outcomesOf(file, printed) {
   return running.then(({ stdout }) => JSON.parse(stdout));
 }
 
-async function testSnippets(t, streamproof, group) {
+async function testSnippets(t, streamproof, group, longest = 2000) {
   const file = require.resolve(`./${group}`);
   const cases = Object.entries(require(file));
   const [printed, batches] = [[], []];
   for (const [name, one] of cases) {
     const { message, snippet = '' } = await failureOf(streamproof, one);
     t.equal(printedIn(message), snippet, `${name}: the field is what is printed`, { message });
-    t.ok(snippet.length < 2000 && !/from '(?!node:)|[^\n\P{C}]/u.test(snippet), 'short and plain');
+    t.ok(
+      snippet.length < longest && !/from '(?!node:)|[^\n\P{C}]/u.test(snippet),
+      'short and plain',
+    );
     printed.push({ name, snippet });
     if (printed.length % BATCH === 0 || printed.length === cases.length)
       batches.push(outcomesOf(file, printed.slice(BATCH * batches.length)));

@@ -67,11 +67,11 @@ export async function compareFile(
       // The next block is read while this one is compared.
       const length = Math.min(file.size + 1, READ_SIZE);
       let spare = allocate(length);
-      let reading = handle.read(allocate(length));
+      let reading = handle.read(allocate(length), 0, length);
       for (;;) {
         const { buffer, bytesRead } = await reading;
         if (bytesRead === 0 || comparison.mismatch || run.isOver) break;
-        [reading, spare] = [handle.read(spare), buffer];
+        [reading, spare] = [handle.read(spare, 0, length), buffer];
         for (let at = 0; at < bytesRead; at += BULK_SIZE) {
           comparison.write(buffer.subarray(at, Math.min(at + BULK_SIZE, bytesRead)));
         }
