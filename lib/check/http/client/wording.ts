@@ -1,5 +1,6 @@
 // Every sentence about a download client.
 import { formatCount, formatNumber, printable, shorten, show } from '../../../options/show';
+import { spellOption } from '../../../options/spelling';
 import type { FindingOf } from '../../model/finding';
 import { describeMismatch } from '../../report/difference';
 import { failedWith, type Wording, type Words } from '../../report/wording';
@@ -17,6 +18,8 @@ export const REMARKS = {
   noReader: 'it gives the whole download at once, so nothing can be slow to read it',
   otherProcess: 'another process writes the file, and its disk cannot be slowed from here',
   neverRetries: 'it never asks again after a cut, so nothing that could follow one was tried',
+  shortRests: () =>
+    `what it had to resume was too short to fill its buffers: ${spellOption('thorough', true)} tries more`,
   neverResumes: 'it starts again after a cut, so no answer to a Range was tried',
 };
 
