@@ -1,17 +1,16 @@
-import { execFile } from 'node:child_process';
 import * as fs from 'node:fs';
 import * as http from 'node:http';
 import { dirname } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
-import { promisify } from 'node:util';
 import { checkDownloadClient } from 'streamproof/net';
 import t from 'tap';
 import { outcomeOf } from '../support/checking';
 import { get, resuming } from '../support/clients';
 import { never, rejection } from '../support/outcomes';
 import CASES from '../support/snippets/clients';
+import { testSymptoms } from '../support/symptoms';
 
 const statusesOf = ({ checks }) => checks.map(({ status }) => status).join();
 
@@ -44,16 +43,7 @@ t.test('each fault is found and replayed, and its lines show it', async (t) => {
     const symptom = SYMPTOMS[code] ?? (isOwn ? failure.cause.message : /other bytes came/);
     found.push({ name, snippet: failure.snippet, symptom });
   }
-
-  const files = ['run', 'clients'].map(
-    (name) => `${process.cwd()}/test/support/snippets/${name}.js`,
-  );
-  const running = promisify(execFile)(process.execPath, files, { env: {} });
-  running.child.stdin.end(JSON.stringify(found));
-  const outcomes = JSON.parse((await running).stdout);
-  for (const { name, snippet, symptom } of found) {
-    t.match(outcomes[name], { broken: symptom, mended: 'passes' }, name, { snippet });
-  }
+  await testSymptoms(t, 'clients', found);
 });
 
 t.test('correct clients pass, and a check that could show nothing says so', async (t) => {

@@ -19,6 +19,7 @@ const giving = (make) =>
 
 t.test('correct stores of every make pass, with their claims', async (t) => {
   const folder = t.testdir();
+  const warnings = t.capture(process, 'emitWarning');
   let queue: Promise<unknown> = Promise.resolve();
   const stores = {
     files: fileStore(folder),
@@ -48,6 +49,7 @@ t.test('correct stores of every make pass, with their claims', async (t) => {
     }),
   );
   t.same([fs.readdirSync(folder), stores.memory.objects.size], [[], 0], 'nothing is left');
+  t.same(warnings(), []);
 });
 
 t.test('memory passes files, unless a get does not wait for its reader', async (t) => {

@@ -46,7 +46,10 @@ t.test('commands get their key, size and range as variables', async (t) => {
   const args = [...FILES, ...DELETE, '--max-size=300', '--put', put, '--get-range', range];
   const only = ['--only=ranges,source-error', '--also=memory'];
   const { code, stderr } = await run('store', ...args, ...only);
-  t.match(stderr, /ranges +passed[^]*source-error +passed[^]*memory +skipped: .*another process/);
+  t.match(
+    stderr,
+    /ranges +passed[^]*source-error +passed[^]*memory +skipped: .*another process[^]*only that a retry/,
+  );
   t.same([code, left()], [0, []]);
 });
 
@@ -74,6 +77,25 @@ t.test('on Windows, a variable that cmd.exe would not expand is refused', async 
   } finally {
     Object.defineProperty(process, 'platform', platform);
   }
+});
+
+t.test('broken commands fail each check that can fail', async (t) => {
+  const { run } = withFolder();
+  const object = '"objects/$KEY"';
+  const locking = `mkdir ${object}.lock && cat > ${object} && rmdir ${object}.lock`;
+  const cases = [
+    ['sizes', `cat > ${object} && test -s ${object}`],
+    ['ranges', `cat > ${object}`, '--get-range', `tail -c "+$((START + 1))" ${object}`],
+    ['isolation', `cat > objects/draft && cp objects/draft ${object}`],
+    ['source-error,source-close', locking],
+    ['short-source,atomic', `cat > ${object}`],
+  ];
+  const testOne = async ([only, put, ...more]: string[]) => {
+    const args = [...FILES, '--max-size=5000', '--put', put, ...more, '--only', only, '--json'];
+    const { failures } = JSON.parse((await run('store', ...args)).stdout as string);
+    t.equal(failures.map(({ check }) => check).join(), only);
+  };
+  await Promise.all(cases.map(testOne));
 });
 
 t.test('a command that fails shows its exit code and last words', async (t) => {

@@ -61,12 +61,12 @@ export const storeServer = (t, store, onRequest?) =>
       if (method === 'DELETE') store.delete(key);
       if (method !== 'GET') return response.end();
       const [, first, last] = /^bytes=(\d+)-(\d+)$/.exec(headers.range) ?? [];
-      if (!first) return response.end(store.bytesOf(key));
-      const { length } = store.bytesOf(key);
+      if (!first) return response.end(await store.bytesOf(key));
+      const { length } = await store.bytesOf(key);
       const [start, end] = [Number(first), Math.min(Number(last) + 1, length)];
       if (start >= length) return response.writeHead(416).end();
-      response.writeHead(206, { 'content-range': `bytes ${start}-${end - 1}/${length}` });
-      response.end(store.bytesOf(key, { start, end }));
+      const part = await store.bytesOf(key, { start, end });
+      response.writeHead(206, { 'content-range': `bytes ${start}-${end - 1}/${length}` }).end(part);
     } catch {
       response.writeHead(404).end();
     }

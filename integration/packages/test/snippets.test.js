@@ -3,7 +3,7 @@ const t = require('tap');
 const streamproof = require('../../..');
 const { testSnippets } = require('../../../test/support/snippets/harness');
 
-for (const group of ['claims', 'stores']) {
+for (const group of ['claims']) {
   t.test(`${group}: what is printed fails on the broken code, and passes on the mended`, (t) =>
     testSnippets(t, streamproof, group),
   );

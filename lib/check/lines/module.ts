@@ -24,9 +24,7 @@ const IMPORTS: Record<string, string[]> = {
   child_process: ['spawn'],
   crypto: ['createCipheriv', 'randomBytes', 'randomUUID'],
   events: ['once'],
-  fs: ['mkdtempSync', 'readdirSync', 'readFileSync', 'rmSync'],
-  http: ['createServer', 'STATUS_CODES'],
-  os: ['tmpdir'],
+  fs: ['readdirSync'],
   stream: ['PassThrough', 'Readable', 'Writable'],
   'stream/consumers': ['buffer'],
   'stream/promises': ['finished', 'pipeline'],
@@ -34,7 +32,6 @@ const IMPORTS: Record<string, string[]> = {
   util: ['isDeepStrictEqual'],
   v8: ['setFlagsFromString'],
   vm: ['runInNewContext'],
-  zlib: ['brotliCompressSync', 'deflateSync', 'gzipSync'],
 };
 
 /** The names that the reader has to supply. Where a chain has several, each ends in its stage's number. */
@@ -42,7 +39,6 @@ const USER_NAMES: Record<string, string> = {
   makeStages: 'your factory',
   makeReadable: 'your factory',
   makeStore: 'your factory',
-  yourClient: 'the function that you gave checkDownloadClient',
   consume: 'the function that you gave stage.fromFunction',
   makeParser: 'the function that you gave stage.fromParser',
   takesText: 'whether you gave it text: true',

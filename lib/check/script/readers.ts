@@ -105,7 +105,7 @@ export const PIPELINE_SINK =
 
 /** What the printed reader has to know. */
 export interface ReadingFacts {
-  readonly stage: StageFacts;
+  readonly stage: Pick<StageFacts, 'shape' | 'isPair' | 'outputMake' | 'buffer' | 'readers'>;
   readonly outputSize: number;
   /** No more chunks than this come out. */
   readonly mostChunks: number;
@@ -161,7 +161,12 @@ function pauseCode(reader: Reader, mostChunks: number): PauseCode | undefined {
   ];
 }
 
-function byEvents(stage: StageFacts, reader: Reader, pause?: PauseCode, late?: Code): Code {
+function byEvents(
+  stage: ReadingFacts['stage'],
+  reader: Reader,
+  pause?: PauseCode,
+  late?: Code,
+): Code {
   const isOwn = stage.shape === 'duplex' && !stage.isPair;
   const ending = `finished(stream${isOwn ? '' : ', { writable: false }'})`;
   const pulls = reader === 'pulling' && stage.buffer === 'pullable';

@@ -5,6 +5,7 @@ import type { SourceMake } from '../../stages/source-makes';
 import type { Finding } from '../model/finding';
 import type { Reader } from '../model/plan';
 import type { Leak } from '../running/leaks';
+import type { ResultFacts } from './reading';
 
 /** A source fails or closes after so many of its bytes. */
 export interface SourceBreak {
@@ -73,5 +74,7 @@ declare module '../model/finding' {
     readonly storeHint?: StoreHint;
     /** How long a store had to be silent, in this run, to count as idle. */
     readonly idleMs?: number;
+    /** What the last get gave. */
+    readonly resultFacts?: ResultFacts;
   }
 }

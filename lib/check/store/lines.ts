@@ -31,6 +31,7 @@ export function storeModule(plan: Plan, finding: Finding, write: () => Code): st
     const steps = linesOf([write(), finding.kind === 'escape' && SETTLE]);
     const uses = (name: string): boolean =>
       steps.some((line) => new RegExp(`(?<![.\\w])${name}[([]`).test(line));
+    const chunkSize = usualChunkSize(plan.sizes[0]);
     const keys = uses('keys') ? 'keys' : '[key]';
     return [
       'const store = await makeStore();',
@@ -38,10 +39,16 @@ export function storeModule(plan: Plan, finding: Finding, write: () => Code): st
         ? `const keys = Array.from({ length: ${plan.sizes.length} }, () => randomUUID());`
         : 'const key = randomUUID();',
       block(
-        `function* cut(data, size = ${usualChunkSize(plan.sizes[0])})`,
+        `function* cut(data, size = ${chunkSize})`,
         'for (let at = 0; at < data.length; at += size) yield Buffer.from(data.subarray(at, at + size));',
       ),
-      "const bodyOf = (chunks) => Readable.from(chunks, { objectMode: false }).on('error', () => {});",
+      block('function bodyOf(chunks)', [
+        block('async function read()', [
+          'const { value = null } = await chunks.next();',
+          'if (!this.destroyed) this.push(value);',
+        ]),
+        `return new Readable({ highWaterMark: ${chunkSize}, read }).on('error', () => {});`,
+      ]),
       uses('put') &&
         'const put = async (key, data, chunks = cut(data)) => store.put(key, bodyOf(chunks), data.length);',
       uses('get') &&

@@ -6,11 +6,13 @@ import { toBuffer } from '../../sources/bytes';
 import type { Recipe } from '../../sources/recipe';
 import { ReadableFeed } from '../../verify/readable-feed';
 import { type Feed, runVerification } from '../../verify/run';
-import { block, type Code, Unwritable } from '../lines/module';
+import type { Code } from '../lines/module';
 import type { Reader } from '../model/plan';
-import { PAUSE_MS, STORE_MS } from '../running/limits';
-import { resultReader } from '../script/readers';
+import { STORE_MS } from '../running/limits';
 import type { Run } from '../running/run';
+import { isPullable } from '../running/stage-state';
+import { pauseAfter, printReader, type ReadingFacts, resultReader } from '../script/readers';
+import { WRAPS } from '../script/result-readers';
 
 export interface Reading {
   readonly reader?: Reader;
@@ -20,8 +22,22 @@ export interface Reading {
   afterChunk?(count: number): Promise<unknown> | undefined;
 }
 
-/** After so many chunks a reader has filled every buffer, and keeps up. */
-const PAUSES = { timers: 16, turns: 512 };
+/** What the printed reader has to know of a result. */
+export type ResultFacts = ReadingFacts['stage'];
+
+export function describeResult(result: unknown, { reader = 'eager' }: Reading): ResultFacts {
+  const isNode = hasMethod(result, 'pipe') && hasMethod(result, 'on');
+  return {
+    shape: 'function',
+    isPair: false,
+    outputMake: isNode ? 'node' : 'generator',
+    buffer: isPullable(result) ? 'pullable' : hasMethod(result, 'read') ? 'other' : 'none',
+    readers: WRAPS[reader]?.fits(result) ? [reader] : [],
+  };
+}
+
+/** Once it has begun, a late reader is a slow one. */
+const onceBegun = (reader: Reader): Reader => (reader === 'late' ? 'slow' : reader);
 
 /** Rejects as `verify` does. `onBytes` hears the length of each chunk. */
 export async function verifyReading(
@@ -46,11 +62,6 @@ export async function prepareReading(
   onBytes: (count: number) => void,
 ): Promise<(listener: OutputListener) => Feed> {
   const { reader = 'eager' } = reading;
-  const pauseAfter = (count: number): Promise<unknown> | undefined => {
-    if (reading.afterChunk) return reading.afterChunk(count);
-    if (reader === 'eager' || count > PAUSES.turns) return undefined;
-    return run.sleep(reader === 'sleepy' && count <= PAUSES.timers ? PAUSE_MS.timer : 0);
-  };
   if (reader === 'late') await leaveUnread(run, result);
   const readable = resultReader(reader, size)?.(result) ?? result;
 
@@ -61,7 +72,10 @@ export async function prepareReading(
     const data = (chunk: unknown): void => {
       onBytes(toBuffer(chunk)?.length ?? 0);
       listener.data(chunk);
-      const pause = pauseAfter(++chunks);
+      chunks++;
+      const pause = reading.afterChunk
+        ? reading.afterChunk(chunks)
+        : pauseAfter(onceBegun(reader), chunks)?.play(run);
       if (!pause) return;
       pauses++;
       feed.pause();
@@ -72,24 +86,25 @@ export async function prepareReading(
   };
 }
 
-/** Lines that read the variable `result` in the same way, into the array `output`. */
-export function printReading({ reader = 'eager', keepsChunks }: Reading): Code {
-  if (reader === 'sized' || reader === 'byob') throw new Unwritable();
-  const keep = `output.push(${keepsChunks || reader === 'piping' ? 'chunk' : 'Buffer.from(chunk)'});`;
-  const wait = reader === 'sleepy' ? `setTimeout(${PAUSE_MS.timer})` : 'setImmediate()';
-  const body = [keep, reader !== 'eager' && `await ${wait};`];
+/** Lines that read the variable `result`, of `size` bytes, in the same way into the array `output`. */
+export function printReading(reading: Reading, size: number, stage: ResultFacts | undefined): Code {
+  const { reader = 'eager', keepsChunks } = reading;
+  const facts = {
+    outputSize: size,
+    mostChunks: reader === 'sleepy' ? Infinity : 0,
+    turns: 0,
+    awaitsKeep: false,
+  };
+  const unknown = describeResult(undefined, reading);
+  const isNode = stage?.outputMake === 'node';
   return [
-    'const readable = result instanceof Uint8Array ? [result] : (result.body ?? result);',
+    printReader('read', onceBegun(reader), { ...facts, stage: stage ?? unknown }),
     reader === 'late' && [
-      "result.on?.('error', () => {});",
+      isNode && "result.on('error', () => {});",
       `await setTimeout(${STORE_MS.lateReader});`,
     ],
-    reader === 'pulling' || reader === 'iterating'
-      ? block('for await (const chunk of readable)', body)
-      : [
-          block('async function write(chunk, _, done)', [body, 'done();']),
-          'await pipeline(readable, new Writable({ highWaterMark: 1, write }));',
-        ],
+    `const keep = (chunk) => output.push(${keepsChunks ? 'chunk' : 'Buffer.from(chunk)'});`,
+    `await read(${isNode ? 'result' : 'result instanceof Uint8Array ? [result] : (result.body ?? result)'}, keep);`,
   ];
 }
 

@@ -1,6 +1,5 @@
 import { type Cancel, now } from '#platform/timers';
 import { ignore } from '../../ports/port';
-import { watchForStall } from '../../ports/stall';
 import { retryWaits } from '../../ports/store';
 import { type Finding, isFinding, type Verdict } from '../model/finding';
 import { Run, type RunGround } from '../running/run';
@@ -60,7 +59,7 @@ export class StoreRun extends Run {
   /** A shorter timeout, which holds until it is cancelled. */
   hurry(ms: number): Cancel {
     const onStall = (): void => this.finish(this.hangFinding(ms));
-    const cancel = this.sandbox.aside(() => watchForStall(ms, () => this.progress(), onStall));
+    const cancel = this.watchAside(ms, () => this.progress(), onStall);
     void this.over.then(cancel);
     return cancel;
   }

@@ -70,9 +70,15 @@ export class StoreSession extends Session {
     const visit = new StoreVisit(run, context, firstSeed);
     const verdict = await run.play(() => work(visit));
     if (isFirst && !verdict) patience.learn(now() - start, run.sandbox.waits?.size === 0);
-    const { phase: storePhase, hangHint } = visit;
-    const finding = isFinding(verdict) && { ...verdict, storePhase, idleMs: Math.ceil(pace.idleMs) };
-    const hang = finding && finding.kind === 'stuck' && { storeHint: hangHint, doubt: this.#doubtIn(visit) };
+    const { phase: storePhase, hangHint, resultFacts } = visit;
+    const finding = isFinding(verdict) && {
+      ...verdict,
+      storePhase,
+      resultFacts,
+      idleMs: Math.ceil(pace.idleMs),
+    };
+    const hang = finding &&
+      finding.kind === 'stuck' && { storeHint: hangHint, doubt: this.#doubtIn(visit) };
     this.throwIfAborted();
     this.#hasHung ||= !!hang;
     await this.#delete(this.#ledger.takeKeys());
@@ -102,7 +108,9 @@ export class StoreSession extends Session {
     const isUnheard = hangHint === 'bare-pipe' || hangHint === 'no-listener';
     if (isUnheard || run.timeout >= this.patience.timeout) return undefined;
     const { timer = true, file = true, otherIo = true } = run.sandbox.pending() ?? {};
-    return timer || file || otherIo || run.sandbox.waits?.has('shared') ? 'still-busy' : 'short-wait';
+    return timer || file || otherIo || run.sandbox.waits?.has('shared')
+      ? 'still-busy'
+      : 'short-wait';
   }
 
   /** A call that hangs may hold a lock which this one needs, so this one then gets less time. */

@@ -12,7 +12,7 @@ import { type BodyOptions, StoreBody, type StoredObject } from './body';
 import type { GetCall, OpenCall, StorePhase, StoreHint } from './findings';
 import type { StoreLedger } from './ledger';
 import type { StorePace } from './pace';
-import { abandon, type Reading, verifyReading } from './reading';
+import { abandon, describeResult, type Reading, type ResultFacts, verifyReading } from './reading';
 import type { Rejection, StoreRun } from './run';
 
 /** What the runs of one call share. */
@@ -37,6 +37,7 @@ export class StoreVisit {
   phase: StorePhase | undefined;
   /** The likely cause of a hang from now on. */
   hangHint: StoreHint | undefined;
+  resultFacts: ResultFacts | undefined;
   /** How many gets have begun since each object's put resolved, and the body of that put. */
   readonly #puts = new Map<StoredObject, { gets: number; body: BodyOptions }>();
 
@@ -118,6 +119,7 @@ export class StoreVisit {
       const { body, part } = await this.#open(key, get);
       const expected = fixture.random({ seed, size }).slice(part?.start, part?.end);
       received = 0;
+      if (options) this.resultFacts = describeResult(body, options);
       const onBytes = (count: number): void => void (received = (received ?? 0) + count);
       await verifyReading(this.run, body, expected[RECIPE], options ?? {}, onBytes);
     };

@@ -1,3 +1,3 @@
-export function openPaths(): string[] {
+export function openPaths(): readonly string[] {
   return [];
 }

@@ -1,10 +1,17 @@
 import { readdirSync } from 'node:fs';
 import { pathOf } from './resources/open-files';
 
-/** The path of everything that this process has open. Empty where the system does not tell. */
-export function openPaths(): string[] {
+let known: string[] | undefined;
+
+/**
+ * The path of everything that this process has open, or none where the system does not tell. Calls
+ * that follow one another with no await between them share one look.
+ */
+export function openPaths(): readonly string[] {
+  if (known) return known;
+  void Promise.resolve().then(() => (known = undefined));
   try {
-    return readdirSync('/proc/self/fd').flatMap((fd) => pathOf(Number(fd)) ?? []);
+    return (known = readdirSync('/proc/self/fd').flatMap((fd) => pathOf(Number(fd)) ?? []));
   } catch {
     return [];
   }

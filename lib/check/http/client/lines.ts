@@ -1,13 +1,19 @@
 // The lines to paste: the server of one scenario, the download, and the verdict on it.
 import { quote } from '../../../options/show';
-import { block, type Code, moduleFor, SETTLE, Unwritable } from '../../lines/module';
+import {
+  block,
+  type Code,
+  moduleFor,
+  SETTLE,
+  Unwritable,
+  type Vocabulary,
+} from '../../lines/module';
 import type { Finding } from '../../model/finding';
 import type { Failing } from '../../search/check';
 import { printReading } from '../../store/reading';
 import { BUSY, CHANGED } from './answer';
 import { MAY_DROP } from './checks/resumes';
 import { FILE_NAME, MIMICRY, modifiedOf } from './content';
-import type { Form } from './result';
 import { changesContent, type Scenario, scenarioOf } from './scenario';
 import type { ClientSubject } from './subject';
 import { chunkSizeFor, EXTRAS } from './wire';
@@ -16,6 +22,16 @@ import { chunkSizeFor, EXTRAS } from './wire';
 const MAX_SIZE = 2 ** 29;
 /** Time for a client to read what came before a reset. */
 const READING_MS = 50;
+
+const VOCABULARY: Vocabulary = {
+  imports: {
+    fs: ['mkdtempSync', 'readFileSync', 'rmSync'],
+    http: ['createServer', 'STATUS_CODES'],
+    os: ['tmpdir'],
+    zlib: ['brotliCompressSync', 'deflateSync', 'gzipSync'],
+  },
+  names: { yourClient: 'the function that you gave checkDownloadClient' },
+};
 
 const ENCODERS = { gzip: 'gzipSync', deflate: 'deflateSync', br: 'brotliCompressSync' };
 const MOVES: Partial<Record<string, string>> = {
@@ -33,12 +49,12 @@ export function clientLines({
   const scenario = scenarioOf(plan);
   const { sizes, mimics, cut } = scenario;
   const [size] = sizes;
-  const { form = 'stream', usesRanges } = subject.facts;
+  const { usesRanges } = subject.facts;
   const content = mimics
     ? `Buffer.alloc(${size}, ${quote(MIMICRY)}, 'latin1')`
     : `randomBytes(${size})`;
   const countsAgain = finding.code === 'client-asks-again';
-  return moduleFor(finding, () => {
+  const write = (): Code => {
     if (size > MAX_SIZE || scenario.hasSlowDisk) throw new Unwritable();
     const verdict = printVerdict(scenario, finding, check.name === 'interruption');
     return [
@@ -59,7 +75,7 @@ export function clientLines({
       ),
       "await once(server.listen(0, '127.0.0.1').unref(), 'listening');",
       'const folder = mkdtempSync(`${tmpdir()}/download-`);',
-      printDownload(scenario, form),
+      printDownload(scenario, subject.facts),
       block(
         'try',
         [
@@ -74,7 +90,8 @@ export function clientLines({
       '  rmSync(folder, { recursive: true, force: true });',
       '}',
     ];
-  });
+  };
+  return moduleFor(finding, write, VOCABULARY);
 }
 
 function isOddOnce({ afterCut }: Scenario): boolean {
@@ -185,11 +202,17 @@ function printSending({ packets, splitsHead, cut, closes }: Scenario, countsAgai
 }
 
 /** Declares `download`, which fills `output`. */
-function printDownload({ reading, sizes }: Scenario, form: Form): Code {
+function printDownload({ reading, sizes }: Scenario, facts: ClientSubject['facts']): Code {
+  const { form = 'stream', result } = facts;
+  const canPipe = result?.outputMake === 'node' && reading.reader === 'piping';
+  const stream = result && { ...result, readers: canPipe ? (['piping'] as const) : [] };
   const taking = {
     file: 'output.push(readFileSync(file));',
     whole: 'output.push(Buffer.from(await new Response(result).arrayBuffer()));',
-    stream: ['assert.ok(!((result.status ?? result.statusCode) >= 300));', printReading(reading)],
+    stream: [
+      'assert.ok(!((result.status ?? result.statusCode) >= 300));',
+      printReading(reading, sizes[0], stream),
+    ],
   };
   return block('async function download()', [
     `const url = \`http://127.0.0.1:\${server.address().port}/${FILE_NAME}\`;`,

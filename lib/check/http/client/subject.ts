@@ -8,6 +8,7 @@ import { isPending, RECIPE } from '../../../sources/recipe';
 import type { Finding } from '../../model/finding';
 import type { Plan } from '../../model/plan';
 import type { Settings } from '../../model/settings';
+import { describeResult, type ResultFacts } from '../../store/reading';
 import { httpCheck, type HttpSubject, SIZES } from '../check';
 import type { HttpRun } from '../run';
 import type { HttpSession } from '../session';
@@ -44,6 +45,7 @@ export class ClientSubject implements HttpSubject<ClientVisit> {
   /** What its runs have shown so far. */
   readonly facts = {
     form: undefined as Form | undefined,
+    result: undefined as ResultFacts | undefined,
     codings: [] as readonly Coding[],
     usesRanges: false,
     retries: false,
@@ -128,6 +130,7 @@ export class ClientVisit {
         const form = (subject.facts.form = formOf(result, saved !== undefined));
         if (form === 'file') return void (inFile = { result, saved });
         received = 0;
+        subject.facts.result = describeResult(result, {});
         return readResult(run, result, contents, scenario.reading, (count) => {
           server.delivered = received = (received ?? 0) + count;
           run.notify();

@@ -12,19 +12,20 @@ export const isolation = storeCheck({
   name: 'isolation',
   when: 'default',
 
-  plans: ({ small, medium, multipart, settings }) =>
-    [
-      [small, small],
-      [medium, small, medium],
-      [multipart, multipart],
-      ...(settings.thorough ? [Array<number>(CROWD).fill(medium)] : []),
-    ].map((sizes) => ({ sizes })),
+  plans: ({ small, medium, multipart, settings }) => [
+    { sizes: [small, small] },
+    // Over a network, the halves must have time to reach the store.
+    { sizes: [small, small], end: 'idle' },
+    { sizes: [medium, small, medium] },
+    { sizes: [multipart, multipart] },
+    ...(settings.thorough ? [{ sizes: Array<number>(CROWD).fill(medium) }] : []),
+  ],
 
-  read: ({ sizes }) => sizes,
+  read: ({ sizes, end }) => ({ sizes, waitsForIdle: end !== undefined }),
 
-  async play(visit, sizes) {
+  async play(visit, { sizes, waitsForIdle }) {
     const objects = sizes.map((size) => visit.object(size));
-    const bodyOf = takingTurns(visit, objects.length);
+    const bodyOf = takingTurns(visit, waitsForIdle ? Infinity : objects.length);
     visit.phase = { code: 'uploads', count: objects.length };
     await Promise.all(objects.map((object) => visit.put(object, bodyOf(object))));
     for (const object of objects) await visit.get(object);
@@ -34,7 +35,7 @@ export const isolation = storeCheck({
     await Promise.all(objects.map((object) => visit.get(object, { afterChunk })));
   },
 
-  print(sizes, finding) {
+  print({ sizes, waitsForIdle }, finding) {
     const [each, get] = ['const [at, data] of objects.entries()', printGet('data', 'keys[at]')];
     const declaration = `const objects = [${sizes.join(', ')}].map((size) => randomBytes(size));`;
     if (finding.storePhase?.code === 'downloads') {
@@ -43,12 +44,18 @@ export const isolation = storeCheck({
     }
     return [
       declaration,
-      'let [arrived, onAllArrived] = [0];',
-      'const allArrived = new Promise((resolve) => (onAllArrived = resolve));',
+      !waitsForIdle && [
+        'let [arrived, onAllArrived] = [0];',
+        'const allArrived = new Promise((resolve) => (onAllArrived = resolve));',
+      ],
       block('async function* takingTurns(data, chunks = [...cut(data)])', [
         'for (const chunk of chunks.splice(0, (chunks.length + 1) >> 1)) yield setImmediate(chunk);',
-        'if (++arrived === objects.length) onAllArrived();',
-        `await Promise.race([allArrived, ${printIdle(finding)}]);`,
+        waitsForIdle
+          ? `await ${printIdle(finding)};`
+          : [
+              'if (++arrived === objects.length) onAllArrived();',
+              `await Promise.race([allArrived, ${printIdle(finding)}]);`,
+            ],
         'for (const chunk of chunks) yield setImmediate(chunk);',
       ]),
       'await Promise.all(objects.map((data, at) => put(keys[at], data, takingTurns(data))));',
@@ -58,7 +65,7 @@ export const isolation = storeCheck({
 });
 
 /**
- * Bodies that take turns, and wait halfway for one another. A store may take its puts one at a
+ * Bodies that take turns, and wait halfway until `count` of them have got there. A store may take its puts one at a
  * time, so they wait only until it has gone idle.
  */
 function takingTurns(visit: StoreVisit, count: number): (object: StoredObject) => BodyOptions {

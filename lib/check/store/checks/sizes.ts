@@ -49,7 +49,7 @@ const SOURCES: Record<Pacing, Source> = {
   },
   'one-chunk': {
     options: (size) => ({ chunkSize: size }),
-    print: () => 'await put(key, data, [data]);',
+    print: () => 'await put(key, data, cut(data, data.length));',
   },
   legacy: ofMake('legacy'),
   prompt: ofMake('prompt'),
@@ -94,7 +94,9 @@ export const sizes = storeCheck({
 
   print: ({ size, pacings }, finding) => [
     `const data = randomBytes(${size});`,
-    SOURCES[finding.storePhase?.code === 'size' ? finding.storePhase.pacing : pacings[0]].print(finding),
+    SOURCES[finding.storePhase?.code === 'size' ? finding.storePhase.pacing : pacings[0]].print(
+      finding,
+    ),
     printGet(),
   ],
 });

@@ -1,7 +1,7 @@
-import { block } from '../../lines/module';
+import { block, type Code } from '../../lines/module';
 import type { Plan, Reader } from '../../model/plan';
 import type { StoreReader } from '../findings';
-import { printGet, printPut } from '../lines';
+import { printGet, printIdle, printPut } from '../lines';
 import { printAbandoning, printReading, type Reading } from '../reading';
 import { storeCheck } from '../subject';
 
@@ -47,22 +47,29 @@ export const slowConsumer = storeCheck({
     visit.phase = { code: 'reader', reader: who };
     for (const takesChunk of who === 'leaving' ? LEAVERS : []) {
       await visit.abandonGet(object, takesChunk);
+      await visit.idle();
     }
     await Promise.all([visit.get(object, reading), who === 'pair' && visit.get(object, reading)]);
   },
 
-  print({ size, who, reading }) {
-    const leave = (takesChunk: boolean): string[] =>
-      block('', printAbandoning('store.get(key)', takesChunk)).with(0, '{');
+  print({ size, who, reading }, finding) {
+    const leave = (takesChunk: boolean): Code => [
+      block(
+        'await (async () =>',
+        printAbandoning('store.get(key)', takesChunk),
+        ')().catch(() => {});',
+      ),
+      `await ${printIdle(finding)};`,
+    ];
     if (who === 'leaving') return [printPut(size), LEAVERS.map(leave), printGet()];
     return [
       printPut(size),
-      block('async function read()', [
+      block('async function download()', [
         'const [result, output] = [await store.get(key), []];',
-        printReading(reading),
+        printReading(reading, size, finding.resultFacts),
         "assert.ok(Buffer.concat(output).equals(data), 'other bytes came back');",
       ]),
-      who === 'pair' ? 'await Promise.all([read(), read()]);' : 'await read();',
+      who === 'pair' ? 'await Promise.all([download(), download()]);' : 'await download();',
     ];
   },
 });

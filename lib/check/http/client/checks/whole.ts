@@ -1,4 +1,5 @@
 // The checks in which every answer is lawful and whole, so that only the right bytes will do.
+import { CHUNK_SIZE } from '../../../../sources/recipe';
 import type { Verdict } from '../../../model/finding';
 import { OVERFLOWING, sizesToTry } from '../../check';
 import { planOf, type Trait } from '../scenario';
@@ -111,7 +112,10 @@ export const slowConsumer = clientCheck({
       ...FRAMINGS.flatMap((framing) =>
         [small, medium].map((size) => planOf(size, [late, framing])),
       ),
-      planOf(medium, [late, 'closes']),
+      // The last bytes fill a buffer, and the close comes right behind them.
+      ...(['closes', 'eof'] as const).map((ending) =>
+        planOf(subject.atMost(CHUNK_SIZE), [late, ending]),
+      ),
       ...facts.codings.slice(0, 1).map((coding) => planOf(medium, [late, coding, 'chunked'])),
       ...readers.map((reader) => planOf(large, [reader])),
       ...(facts.form === 'file'
