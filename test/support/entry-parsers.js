@@ -1,6 +1,8 @@
 // Parsers of lines of `name:body` into { name, body }, each with faults that can be turned on.
 const { PassThrough, Transform } = require('node:stream');
 
+const afterTurns = (count, call) => (count ? setImmediate(afterTurns, count - 1, call) : call());
+
 /** Gives the function that takes each chunk. */
 function tokenizer({ open, data, close }) {
   let [name, isInBody] = ['', false];
@@ -17,7 +19,7 @@ function tokenizer({ open, data, close }) {
   };
 }
 
-function nodeParser({ forgets, limit = Infinity, dropsAfter } = {}) {
+function nodeParser({ forgets, limit = Infinity, isHasty } = {}) {
   let [body, size] = [undefined, 0];
   const write = tokenizer({
     open(name) {
@@ -25,7 +27,8 @@ function nodeParser({ forgets, limit = Infinity, dropsAfter } = {}) {
       const entry = body;
       parser.push({ name, body });
       // As a parser does that takes a body with no reader for an unwanted one.
-      if (dropsAfter) setTimeout(() => entry.readableDidRead || entry.read(1), dropsAfter);
+      if (isHasty && name === 'a')
+        afterTurns(4, () => entry.readableDidRead || entry.readableFlowing || entry.read(1));
     },
     data: (bytes) => ((size += bytes.length), body.write(bytes)),
     close: () => (body = void body.end()),

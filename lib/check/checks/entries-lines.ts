@@ -9,10 +9,14 @@ import { assertSame, formOf, printing } from '../search/lines';
 import type { Subject } from '../search/subject';
 import { FILLER } from './entries-stopping';
 
+/** Turns, so that a late reader is late on a slow machine too. */
+export const LATE_TURNS = 8;
+
 const readingBy = (lines: Code): Code => block('readBody = async (body) =>', lines, ';');
 
 const LATE = readingBy([
   'const chunks = [];',
+  `for (let count = 0; count < ${LATE_TURNS}; count++) await setImmediate();`,
   `await setTimeout(${PAUSE_MS.idle});`,
   'for await (const chunk of body) chunks.push(await setImmediate(Buffer.from(chunk)));',
   'return Buffer.concat(chunks);',

@@ -10,7 +10,7 @@ import { type BodyReader, readAtOnce } from '../running/entry-port';
 import { PAUSE_MS } from '../running/limits';
 import type { StageRun } from '../running/stage-run';
 import type { Check, Subject } from '../search/subject';
-import { readingLines, stoppingLines } from './entries-lines';
+import { LATE_TURNS, readingLines, stoppingLines } from './entries-lines';
 import { attemptStop, BODY_STOPS, stopPlans } from './entries-stopping';
 
 /** In the words of a report. `count` is the body that is skipped, from 1. Without it, all are. */
@@ -23,7 +23,7 @@ const READ_AHEAD =
   'a body went on only once the next value was asked for, so a reader that takes them in turn would hang';
 /** The bodies that are skipped one at a time. */
 const MOST_SKIPPED = 4;
-/** A late reader waits for a timer before so many bodies, and for a turn before the others. */
+/** A late reader waits some turns before each body, and a timer too before so many. */
 const LATE_BODIES = 4;
 
 export const entries: Check<'entries'> = {
@@ -108,9 +108,16 @@ async function readWhole(
 }
 
 function readLate(run: StageRun, open: Parameters<BodyReader>[1], index: number): Promise<unknown> {
-  const resumeAfter = (ms: number): void => void run.sleep(ms).then(() => port.resume());
-  const { port, content } = open(() => (port.pause(), resumeAfter(0)));
-  resumeAfter(index < LATE_BODIES ? PAUSE_MS.idle : 0);
+  const { port, content } = open(() => {
+    port.pause();
+    void run.sleep(0).then(() => port.resume());
+  });
+  const start = async (): Promise<void> => {
+    for (let count = 0; count < LATE_TURNS; count++) await run.sleep(0);
+    if (index < LATE_BODIES) await run.sleep(PAUSE_MS.idle);
+    port.resume();
+  };
+  void start();
   return content;
 }
 

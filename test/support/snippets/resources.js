@@ -36,7 +36,7 @@ module.exports = {
   ],
   'a cancel that breaks the parser': [entries, parser(webParser, { onCancel: 'throw' })],
   'a cancel that ends it': [entries, parser(webParser, { onCancel: 'end' }, { onCancel: 'stop' })],
-  'a body that loses data while it waits': [entries, parser(nodeParser, { dropsAfter: 5 })],
+  'a body that loses data while it waits': [entries, parser(nodeParser, { isHasty: true })],
   'a body left at the end': [entries, parser(nodeParser, { forgets: 'flush' })],
   'a body left by destroy': [entries, parser(nodeParser, { forgets: 'destroy' })],
   'a body left at a limit': [entries, parser(nodeParser, { forgets: 'limit' }, { limit: 99 })],
