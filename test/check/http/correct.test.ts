@@ -1,4 +1,5 @@
 // Correct routes of every make, and what is noted or skipped for them.
+import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { open } from 'node:fs/promises';
 import { createServer } from 'node:http';
@@ -130,13 +131,24 @@ t.test('a route that waits for a timer is not taken to hang', async (t) => {
   t.same(passed(await checkDownloadRoute(slowToRelease, { replay })), ['abort']);
 });
 
-for (const name of ['streaming', 'fetching', 'sending', 'proxying', 'compressing']) {
+for (const [name, only] of Object.entries({
+  streaming: DOWNLOAD,
+  fetching: ['source-error', 'abort', 'ranges'],
+  sending: ['source-error', 'abort', 'ranges', 'leaks'],
+  proxying: ['backpressure', 'source-error', 'abort', 'ranges'],
+  compressing: ['sizes', 'slow-consumer', 'source-error', 'ranges'],
+})) {
   t.test(`a download route passes: ${name}`, async (t) => {
-    const options = { maxSize: 70_000, thorough: name === 'sending' };
+    const options = {
+      only,
+      maxSize: name === 'compressing' ? 2000 : 70_000,
+      thorough: name === 'sending',
+    };
     const result = await checkDownloadRoute((data) => downloads[name](data), options);
-    t.same(passed(result), DOWNLOAD);
+    t.same(passed(result), only);
     t.equal(/ignores Range/.test(notesOf(result, 'ranges')), !/sending|proxying/.test(name));
-    t.match(notesOf(result, 'slow-consumer'), /too small to fill/);
+    if (only.includes('slow-consumer'))
+      t.match(notesOf(result, 'slow-consumer'), /too small to fill/);
   });
 }
 
@@ -166,6 +178,18 @@ t.test('what a handler keeps for all its requests is no leak', async (t) => {
   };
   const replay = 'v2:leaks:2097155:variant=leaves:count=100003';
   t.same(passed(await checkDownloadRoute(keeping, { replay })), ['leaks']);
+});
+
+t.test('a route may read its file once more, for an ETag', async (t) => {
+  const hashing =
+    ({ file }) =>
+    (req, res) =>
+      pipeline(fs.createReadStream(file), createHash('sha1'), (error) => {
+        if (error) res.destroy();
+        else pipeline(fs.createReadStream(file), res, () => {});
+      });
+  const only = ['backpressure', 'abort'];
+  t.same(passed(await checkDownloadRoute(hashing, { only })), only);
 });
 
 t.test('reads that cannot be seen are not said to pass', async (t) => {

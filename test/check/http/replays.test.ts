@@ -51,7 +51,7 @@ async function traceOf(call, route, replay, options = {}) {
     };
   };
   await call(make, { replay, ...options });
-  return trace.join('; ');
+  return (replay.includes('together') ? trace.sort() : trace).join('; ');
 }
 
 const FORM = { field: 'file' };
@@ -95,7 +95,7 @@ const FROZEN = [
     checkUploadRoute,
     saving,
     'v2:isolation:100+200:variant=together',
-    'PUT content-length=100 9df63f44; PUT content-length=100 4b9d1481; PUT content-length=100 afaa3976; PUT content-length=200 8a00a20f',
+    'PUT content-length=100 4b9d1481; PUT content-length=100 9df63f44; PUT content-length=100 afaa3976; PUT content-length=200 8a00a20f',
   ],
   [
     checkUploadRoute,

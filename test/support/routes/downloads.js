@@ -259,6 +259,18 @@ const cases = {
     sending,
     'barePipe',
   ),
+  'it reads its file on when the client has left': download(
+    'abort',
+    'download-not-released',
+    /it leaks/,
+    ({ file }) =>
+      (req, res) => {
+        fs.createReadStream(file)
+          .on('data', (chunk) => res.write(chunk))
+          .on('end', () => res.end());
+      },
+    sending,
+  ),
   'a proxy keeps a request that has no answer yet': slipping(
     'abort',
     'download-not-released',

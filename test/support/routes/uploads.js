@@ -68,8 +68,9 @@ const cases = {
     /ENOENT/,
     (folder) => async (req, res) => {
       const [bytes, path] = [await buffer(req), join(folder, 'late')];
-      setTimeout(() => fs.writeFileSync(path, bytes), 90);
       res.end(path);
+      for (let turn = 0; turn < 20; turn++) await new Promise((go) => setTimeout(go, 1));
+      fs.writeFileSync(path, bytes);
     },
     { readBack: async (response) => fs.readFileSync(await response.text()) },
   ),

@@ -46,7 +46,9 @@ export class FileReads {
     const { hold } = stock.supply;
     const reading = this.#readingOf(fd);
     const onRead: Done = (error, count, ...rest) => {
-      reading.given += count ?? 0;
+      // More than the file has is a new pass over it, under the same number.
+      const given = reading.given + (count ?? 0);
+      reading.given = given > stock.size ? (count ?? 0) : given;
       stock.deliver(() => done(error, count, ...rest));
     };
     reading.isHeld = hold !== undefined && reading.given >= hold.at;

@@ -24,6 +24,8 @@ export class DownloadSubject implements HttpSubject<DownloadVisit> {
   form: Form | undefined;
   /** Whether the reads of that form can be seen, and so be held and failed. */
   isWatched = false;
+  /** Whether the file stays open after a whole download, as in a cache of descriptors. */
+  keepsFile: boolean | undefined;
   /** Every form that it has asked for. */
   readonly asked = new Set<Form>();
   /** The encodings that the route has used. */

@@ -102,22 +102,14 @@ export class DownloadVisit {
     await this.run.quiet(ms);
   }
 
-  /** Every source since the supply was set must be closed. */
-  async expectReleased(): Promise<void> {
+  /** Every source since the supply was set must be closed, but a file that the route always keeps. */
+  async expectReleased(keepsFile: boolean): Promise<void> {
     const { run, data } = this;
-    const { readings } = data;
-    const open = (): Reading | undefined => readings.find(({ isOpen }) => isOpen);
-    if (!open() || (await run.soon(() => !open()))) return;
-    const { form } = open() ?? readings[0];
-    if (form === 'file' && (await this.#keepsFileOpen())) return;
-    if (!(await run.eventually(() => !open())))
-      await run.fail({ code: 'download-not-released', form });
-  }
-
-  /** A route may hold one descriptor for all its requests. */
-  async #keepsFileOpen(): Promise<boolean> {
-    await this.getNext();
-    return !(await this.run.soon(() => !this.data.readings.some(({ isOpen }) => isOpen)));
+    const open = (): Reading | undefined =>
+      data.readings.find(({ form, isOpen }) => isOpen && !(keepsFile && form === 'file'));
+    await run.eventually(() => !open());
+    const form = open()?.form;
+    if (form) await run.fail({ code: 'download-not-released', form });
   }
 
   #wholeFor({ status }: Answer): Recipe | undefined {

@@ -68,8 +68,9 @@ function stepsOf(failing: Case): Code {
       'for (const { req, body, file } of uploads) {',
       '  const piece = Math.floor(file.length / 5);',
       '  req.write(body.subarray(round * piece, (round + 1) * piece));',
-      '  await setTimeout(10);',
+      !has(plan, 'together') && '  await setTimeout(10);',
       '}',
+      has(plan, 'together') && 'await setTimeout(10);',
     ]),
     'const end = (upload) => send(upload, 4 * Math.floor(upload.file.length / 5));',
     has(plan, 'together')

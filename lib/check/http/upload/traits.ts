@@ -14,7 +14,7 @@ export const UPLOAD_TRAITS = {
   short: 'a whole request whose form is cut short',
   leaves: 'the client leaves',
   refused: 'a file that the route refuses',
-  together: 'they end in the same tick',
+  together: 'they begin and end in the same tick',
   kept: 'one after another on one connection',
 };
 

@@ -13,6 +13,7 @@ const SIZE = 2 ** 21 + 3;
 const MIDWAY = 100_003;
 
 const AT_NEXT_CHUNK = 'it releases a silent source only when that gives its next chunk';
+const KEEPS_FILE = 'it keeps the file open after any download: only leaks shows whether that grows';
 
 export const abort = downloadCheck({
   name: 'abort',
@@ -21,12 +22,13 @@ export const abort = downloadCheck({
 
   plans(subject, { note }) {
     if (!subject.isWatched) note(`${UNWATCHED} seen: only leaks shows whether it is closed`);
+    if (subject.keepsFile) note(KEEPS_FILE);
     return abortPlans(subject);
   },
 
-  async script(visit, plan, { form }) {
+  async script(visit, plan, { form, keepsFile = false }) {
     const neededChunk = await leave(visit, plan);
-    await visit.expectReleased();
+    await visit.expectReleased(keepsFile);
     await visit.getNext();
     return neededChunk && form !== 'file' ? passWithNote(AT_NEXT_CHUNK) : undefined;
   },
@@ -53,13 +55,15 @@ export function abortPlans({ form, encodings }: DownloadSubject): Plan[] {
 export async function leave(visit: DownloadVisit, plan: Plan): Promise<boolean> {
   const { run, data } = visit;
   const isStalled = has(plan, 'stalled');
-  let [gap, hasLeft, goOn] = [HTTP_MS.trickle, false, ignore];
+  let [gap, hasLeft, hadAnswered, goOn] = [HTTP_MS.trickle, false, false, ignore];
   const left = run.wait((wake) => (goOn = wake));
   const wait = async (): Promise<void> => {
     if (isStalled && !hasLeft) return run.sleep(0);
     await left;
     // A request can be aborted at any time, so an upstream that has not answered never does.
     if (data.form === 'url' && plan.count === 0 && !isStalled) await run.over;
+    // Before its head, a route may read a whole file to make its ETag.
+    if (data.form === 'file' && !hadAnswered) return;
     await run.wait((wake) => run.later((gap *= 2) / 2, wake));
   };
   data.setSupply(supplyOf(plan, { at: plan.count ?? 0, wait }));
@@ -77,7 +81,7 @@ export async function leave(visit: DownloadVisit, plan: Plan): Promise<boolean> 
   }
   if (has(plan, 'reset')) exchange.connection.leave('reset');
   else exchange.connection.destroy();
-  hasLeft = true;
+  [hasLeft, hadAnswered] = [true, !!exchange.peer?.response?.headersSent];
   await exchange.gone();
   goOn();
   return data.readings.some(({ isOpen }) => isOpen);

@@ -21,11 +21,10 @@ export const backpressure = downloadCheck({
     const { run, data } = visit;
     const download = await visit.begin(plan);
     const { connection, peer } = download.exchange;
-    // What is read in a way that cannot be seen shows in the queue of the socket.
+    // What is read in a way that cannot be seen shows in the queue of the socket. A reading before
+    // the last may be one that keeps nothing, as for an ETag.
     const isDrained = (): boolean =>
-      [peer?.socket.bytesWritten ?? 0, ...data.readings.map(({ given }) => given)].some(
-        (taken) => taken >= data.size,
-      );
+      Math.max(peer?.socket.bytesWritten ?? 0, data.readings.at(-1)?.given ?? 0) >= data.size;
     connection.pause();
     await visit.stalled(download, HTTP_MS.level);
     await run.idle({ waitsForTimers: true });

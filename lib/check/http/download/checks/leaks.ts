@@ -30,10 +30,10 @@ export const leaks = downloadCheck({
     ];
   },
 
-  script: (visit, plan) =>
+  script: (visit, plan, { keepsFile = false }) =>
     expectNoLeak(visit.run, async () => {
       await exchangeOf(visit, plan);
-      await visit.expectReleased();
+      await visit.expectReleased(keepsFile);
     }),
 });
 

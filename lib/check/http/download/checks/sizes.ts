@@ -73,6 +73,9 @@ async function sendsAll(
 ): Promise<Verdict> {
   const download = await visit.get(plan);
   const { encoding } = download;
+  const isClosed = (): boolean =>
+    visit.data.readings.every((one) => one.form !== 'file' || !one.isOpen);
+  subject.keepsFile ??= !(await visit.run.soon(isClosed));
   if (!has(plan, 'packed') && (encoding === 'gzip' || encoding === 'br')) {
     subject.encodings.add(encoding);
   }

@@ -1,12 +1,14 @@
 import { passWithNote, type Verdict } from '../../../model/finding';
 import type { Plan } from '../../../model/plan';
+import type { Connection } from '../../wire/connection';
 import { uploadCheck } from '../subject';
 import { has, planOf } from '../traits';
 import type { Upload } from '../upload';
 import { isBusy, type UploadVisit } from '../visit';
 
 const ROUNDS = 4;
-const CROWD = 16;
+/** Enough that two begin in the same millisecond, which a name from the clock does not survive. */
+const CROWD = { usual: 8, thorough: 32 };
 
 const ONE_PLACE = 'each upload takes the place of the last, so none were ended in the same tick';
 
@@ -21,9 +23,11 @@ export const isolation = uploadCheck({
   plans: ({ small, medium, settings }) => [
     planOf([small, small]),
     planOf([medium, small, medium], ['chunked']),
-    planOf([small, small, small], ['together']),
+    planOf(Array<number>(CROWD.usual).fill(small), ['together']),
     planOf([medium, small, small], ['kept']),
-    ...(settings.thorough ? [planOf(Array<number>(CROWD).fill(medium), ['together'])] : []),
+    ...(settings.thorough
+      ? [planOf(Array<number>(CROWD.thorough).fill(medium), ['together'])]
+      : []),
   ],
 
   async script(visit, plan) {
@@ -31,13 +35,14 @@ export const isolation = uploadCheck({
     if (has(plan, 'together') && !(await keepsEach(visit, plan))) return passWithNote(ONE_PLACE);
     const uploads = await allButTheEnd(visit, plan);
     if (has(plan, 'together')) await Promise.all(uploads.map((upload) => upload.finish()));
+    let refused = 0;
     let verdict: Verdict;
     for (const upload of uploads) {
       if (!has(plan, 'together')) await upload.finish();
       await upload.exchange.over();
       const { status = 0 } = upload.answered ?? {};
       if (has(plan, 'chunked') && status === 411) return undefined;
-      if (upload !== uploads[0] && isBusy(status)) {
+      if (isBusy(status) && ++refused < uploads.length) {
         verdict = passWithNote(`it refuses a second upload at the same time with ${status}`);
         continue;
       }
@@ -49,15 +54,22 @@ export const isolation = uploadCheck({
 });
 
 async function allButTheEnd(visit: UploadVisit, plan: Plan): Promise<Upload[]> {
+  const { run, site } = visit;
+  const isTogether = has(plan, 'together');
+  const connections: Connection[] = [];
+  while (isTogether && connections.length < plan.sizes.length)
+    connections.push(await site.connect());
   const uploads: Upload[] = [];
   for (let round = 1; round <= ROUNDS; round++) {
     for (const [index, size] of plan.sizes.entries()) {
-      const upload = (uploads[index] ??= await visit.begin(size, plan));
+      const upload = (uploads[index] ??= await visit.begin(size, plan, connections[index]));
       await upload.sendTo(upload.start + Math.floor((size * round) / (ROUNDS + 1)));
-      await (round === 1 ? visit.run.idle() : visit.run.sleep(0));
+      // A route that takes its uploads in turn must get them in the order in which they end.
+      if (!isTogether) await (round === 1 ? run.idle() : run.sleep(0));
     }
+    await run.sleep(0);
   }
-  await visit.run.idle();
+  await run.idle();
   return uploads;
 }
 
