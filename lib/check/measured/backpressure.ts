@@ -81,7 +81,7 @@ export const backpressure: Check<'backpressure'> = {
 };
 
 async function* allPlans(subject: Subject, search: Search): AsyncIterable<Plan> {
-  const { stages, waits } = subject.facts;
+  const { stages } = subject.facts;
   const plans = stages.flatMap((facts, index) => {
     const stage = stages.length > 1 ? index + 1 : undefined;
     const lack = whatStageLacks(facts, NEEDS);
@@ -91,7 +91,7 @@ async function* allPlans(subject: Subject, search: Search): AsyncIterable<Plan> 
   });
   for (let at = 0; at < plans.length; at += AT_ONCE) {
     const batch = plans.slice(at, at + AT_ONCE);
-    if (waits) await probeAtOnce(batch, subject);
+    await probeAtOnce(batch, subject);
     yield* batch;
   }
   for (const plan of plans)
@@ -106,7 +106,8 @@ async function* allPlans(subject: Subject, search: Search): AsyncIterable<Plan> 
 async function probeAtOnce(plans: readonly Plan[], subject: Subject): Promise<void> {
   const work = plans.map(async (plan) => {
     const result = await probe(plan, subject, subject.sample.values ?? subject.sample.input);
-    const hasTaken = result.taken.bytes + result.taken.values > 0;
+    // One that took nothing may have been waiting for a lock that another instance held.
+    const hasTaken = result.taken.bytes + result.taken.values > 0 || !subject.facts.waits;
     const isPass = result.isBounded || (result.isFull && !result.hasPile);
     if (hasTaken && isPass && !result.trouble) probes(subject).set(keyOf(plan), result);
   });

@@ -118,7 +118,8 @@ export async function flood(
   };
 
   const trouble = await run.start(observer, async () => {
-    await run.sleep(0);
+    // The guard covers the promise jobs that follow a wait. A function gets its first chunk as it starts.
+    if (facts.stages[0].shape !== 'function') await run.sleep(0);
     if (run.isOver) return;
     if (state === 'reading') run.output.resume();
     const elapsed = stopwatch();

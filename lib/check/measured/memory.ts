@@ -258,11 +258,12 @@ function memoryLines({ subject, plan: { edits = [] }, finding }: Failing<Subject
   if (last.live - first.live < MIB || (isCache && subject.sample.isContent)) throw new Unwritable();
   const plan = planOf(subject, edits);
   const [from, to] = [first, last].map(({ written }) => written - (chunkSize ?? 1));
-  return printing(subject, { gives: 'nothing', keep: '{}' }, (printer) => {
+  return printing(subject, { gives: 'nothing', keep: 'count++' }, (printer) => {
     const data = printer.input(plan);
     const sampling = [
-      `if (at === ${from} || at === ${to}) sizes.push(live());`,
-      `if (at === ${to}) break;`,
+      `if (at !== ${from} && at !== ${to}) continue;`,
+      `for (let before; count !== before; await setTimeout(${4 * GROWTH_MS.beforeReading})) before = count;`,
+      'if (sizes.push(live()) === 2) break;',
     ];
     const feed = (pen: Pen): Code => [
       printChunks(pen, data, chunkSize, sampling),
@@ -273,10 +274,11 @@ function memoryLines({ subject, plan: { edits = [] }, finding }: Failing<Subject
       isCache && [
         '// Makes each record unlike the others.',
         block(
-          `for (let count = 0, at = 0; (at = ${data}.indexOf(${quote(MARKER)}, at) + 1) > 0; count++)`,
-          `for (let place = 0; place < ${COUNT_LETTERS}; place++) ${data}[at + place] = 97 + (Math.floor(count / 26 ** place) % 26);`,
+          `for (let n = 0, at = 0; (at = ${data}.indexOf(${quote(MARKER)}, at) + 1) > 0; n++)`,
+          `for (let place = 0; place < ${COUNT_LETTERS}; place++) ${data}[at + place] = 97 + (Math.floor(n / 26 ** place) % 26);`,
         ),
       ],
+      'let count = 0;',
       'const sizes = [];',
       '// The input is cut short, which may be refused.',
       `await ${printer.call(plan, { feed })}.catch(() => {});`,

@@ -136,8 +136,8 @@ module.exports = {
   ],
   'a leak behind a decoder': [only('memory', { encode }), inflating({ leaks: true })],
   'a cache with no limit': [
-    only('memory', { input: `${'word '.repeat(200)}\n` }),
-    asParser({ caches: true }),
+    only('memory', { input: Buffer.from(`${'word '.repeat(200)}\n`) }),
+    asNode({ caches: true }),
   ],
   'a leak of values': [
     only('memory', { input: [{ id: 1 }] }),
