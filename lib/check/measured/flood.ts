@@ -58,7 +58,10 @@ export const DIRECT = 'direct';
 
 const FIRST_CHUNK = 256;
 const WRITES_PER_DOUBLING = 24;
-const GUARDED_WRITES = 14;
+/** How many writes are guarded against a spin as the buffer of output fills. */
+const GUARDED_WHEN_FULL = 3;
+/** After so many writes the chunks have their largest size. */
+const GROWING_WRITES = 12 * WRITES_PER_DOUBLING;
 /** How many times the flood's size may be written into the stages before, which may shrink it. */
 const UPSTREAM_LOSS = 3;
 
@@ -123,7 +126,7 @@ export async function flood(
     if (run.isOver) return;
     if (state === 'reading') run.output.resume();
     const elapsed = stopwatch();
-    let guardsLeft = GUARDED_WRITES;
+    let guardsLeft = GUARDED_WHEN_FULL;
     for (const chunk of supplyOf(data, size.largestChunk)) {
       taken = buffers.lessBacklog(given);
       isFull = reaches(taken, size.enough) || buffers.holdsBeyondDoubt;
@@ -136,8 +139,9 @@ export async function flood(
       if (index === 0) give(chunk);
       run.write(ownCopy(chunk));
       // A guard is expensive, so it is on only for the first chunk of each size, and as the buffer fills.
-      const isNew = run.chunksWritten % WRITES_PER_DOUBLING === 0 || buffers.isNearlyFull;
-      run.guardSpins(isNew && guardsLeft-- > 0);
+      const count = run.chunksWritten;
+      const isNewSize = count % WRITES_PER_DOUBLING === 0 && count <= GROWING_WRITES;
+      run.guardSpins(isNewSize || (buffers.isNearlyFull && guardsLeft-- > 0));
       if ((isRefused = await staysBlocked(run, index, quietMs))) break;
       await run.sleep(0);
     }
