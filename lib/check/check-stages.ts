@@ -50,42 +50,46 @@ const INPUT_OPTIONS = ['input', 'grow', 'explore', 'encode', 'reference'] as con
  * Runs fresh stages on one input under unkind conditions. Rejects with a `TransformCheckError`
  * that holds the smallest failing case of each check.
  */
-export async function checkTransform(
+export function checkTransform(
   makeStages: MakeStages,
   options: CheckTransformOptions,
 ): Promise<CheckResult> {
-  validateFactory(makeStages);
-  const given = validateOptions(options, [
-    ...OUTPUT_OPTIONS,
-    ...INPUT_OPTIONS,
-    'expected',
-    'truncation',
-  ]);
-  const call = parseSettings('transform', given, NAMES);
-  const input = await readInput(given.input);
-  const expected = await readExpected(given.expected, !!call.settings.normalize);
-  return search(
-    stagesFactory(makeStages, !!input.values && !given.encode),
-    { ...input, expected, share: 1 },
-    given,
-    call,
-  );
+  return checkStagesWithin({}, 'transform', makeStages, options);
 }
 
 /** As `checkTransform`, for stages that must give their input back. */
-export async function checkRoundTrip(
+export function checkRoundTrip(
   makeStages: MakeStages,
   options?: CheckRoundTripOptions,
 ): Promise<CheckResult> {
+  return checkStagesWithin({}, 'round-trip', makeStages, options);
+}
+
+/** @internal Either of those, with the limits that only the command sets on `explore`. */
+export async function checkStagesWithin(
+  scope: Pick<Settings, 'shard' | 'exploreMs'>,
+  name: 'transform' | 'round-trip',
+  makeStages: MakeStages,
+  options?: Partial<CheckTransformOptions & CheckRoundTripOptions>,
+): Promise<CheckResult> {
   validateFactory(makeStages);
-  const given = validateOptions(options, [...OUTPUT_OPTIONS, ...INPUT_OPTIONS, 'maxSize']);
-  const call = parseSettings('round-trip', given, NAMES);
-  if (given.input === undefined)
+  const isRoundTrip = name === 'round-trip';
+  const own = isRoundTrip ? (['maxSize'] as const) : (['expected', 'truncation'] as const);
+  const given = validateOptions(options, [...OUTPUT_OPTIONS, ...INPUT_OPTIONS, ...own]);
+  const explore = scope.exploreMs === undefined ? given.explore : Number.MAX_SAFE_INTEGER;
+  const { settings, replay } = parseSettings(name, { ...given, explore }, NAMES);
+  const call = { settings: { ...settings, ...scope }, replay };
+  if (isRoundTrip && given.input === undefined)
     return search(stagesFactory(makeStages, false), undefined, given, call);
-  const { input, values, isString } = await readInput(given.input);
-  const resize = values ? undefined : (length: number) => stretch(input, length);
-  const sample = { input, values, isString, expected: values ?? input, share: 1, resize };
-  return search(stagesFactory(makeStages, !!values && !given.encode), sample, given, call);
+
+  const content = await readInput(given.input);
+  const { input, values } = content;
+  const expected = isRoundTrip
+    ? (values ?? input)
+    : await readExpected(given.expected, !!settings.normalize);
+  const resize = isRoundTrip && !values ? (length: number) => stretch(input, length) : undefined;
+  const factory = stagesFactory(makeStages, !!values && !settings.encode);
+  return search(factory, { ...content, expected, resize, share: 1 }, given, call);
 }
 
 /** As `checkTransform`, for a readable that takes no input. */

@@ -130,6 +130,7 @@ export function parseSettings(
     named: [
       ...(only ?? also),
       ...(truncation ? ['truncation'] : []),
+      ...(options.explore === undefined ? [] : ['explore']),
       ...(replay ? [replay.check] : []),
     ],
     thorough: optional('thorough', validateBoolean) ?? false,

@@ -54,7 +54,12 @@ export const innerChunking: Check<'inner-chunking'> = {
     if (isFinding(control))
       return noVerdict("it also fails with the link's chunks as they came:", control);
     const isJoined = (plan.linkSizes?.length ?? 0) <= 1;
-    return { ...finding, circumstance: { code: 'link-cut', stage: aimOf(plan) + 1, isJoined } };
+    const asItCame = finding.control && { ...plan, linkSizes: undefined, views: undefined };
+    return {
+      ...finding,
+      control: asItCame,
+      circumstance: { code: 'link-cut', stage: aimOf(plan) + 1, isJoined },
+    };
   },
 };
 

@@ -5,6 +5,7 @@ import { chunkTypes } from './chunk-types';
 import { chunking } from './chunking';
 import { emptyChunks } from './empty-chunks';
 import { entries } from './entries';
+import { explore } from './explore';
 import { innerChunking } from './inner-chunking';
 import { inputMutation } from './input-mutation';
 import { isolation } from './isolation';
@@ -45,6 +46,7 @@ export const ALWAYS_LISTED = [
 export const STAGE_CHECKS = [
   ...ALWAYS_LISTED,
   innerChunking,
+  explore,
   sourceError,
   sourceClose,
   release,

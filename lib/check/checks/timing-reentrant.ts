@@ -5,7 +5,7 @@ import { block, type Code, Unwritable } from '../lines/module';
 import type { Plan } from '../model/plan';
 import type { Outcome } from '../script/player';
 import type { StageRun } from '../running/stage-run';
-import type { Pen } from '../script/steps';
+import { sizesCode } from '../script/data';
 import type { Failing } from '../search/check';
 import { someChunkings } from '../search/control';
 import { assertSame, formOf, printing } from '../search/lines';
@@ -111,9 +111,8 @@ export function reentrantLines({ subject, plan }: Failing<Subject>): Code {
   const letters = acts.slice(0, events).map((some) => some.map((act) => act[0]).join('') || '-');
   const [first, last] =
     stages.length > 1 ? ['stream1', `stream${stages.length}`] : ['stream', 'stream'];
-  const feed = (pen: Pen): Code => [
-    'const [chunks, acts] = [[], []];',
-    pen.take(plan.sizes, (chunk) => `chunks.push(${chunk});`),
+  const feed = (): Code => [
+    `const [chunks, acts] = [${subject.writesValues ? 'values' : `${sizesCode(plan.sizes)}.map((size) => next(size))`}, []];`,
     `const write = (chunk = chunks.shift()) => chunk !== undefined && ${first}.write(chunk);`,
     'let isNested = false;',
     'const writeInside = () => isNested || ((isNested = true), write(), (isNested = false));',

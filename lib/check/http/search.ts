@@ -37,6 +37,7 @@ export class HttpSearch<Subject extends HttpSubject> {
       if (!isChosen && check !== this.#first) continue;
       if (check !== this.#first && !this.loop.tallyOf(this.#first).hasPassedRun) continue;
       const plans = check.plans(this.subject, {
+        progress: tally,
         failed: this.loop.failings.map(({ plan }) => plan),
         note: (text) => tally.note(text),
         takeTime() {},

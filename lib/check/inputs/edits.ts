@@ -75,6 +75,15 @@ function applyEdit(bytes: Buffer, edit: Edit, grow: Grow): Buffer {
   return splice(edit.kind === 'insert' ? 0 : added.length, added);
 }
 
+/** Where an offset in the edited input lay before the inserts among these edits were made. */
+export function offsetBefore(offset: number, edits: readonly Edit[]): number {
+  return edits.reduceRight(
+    (at, edit) =>
+      edit.kind === 'insert' && at > edit.at ? Math.max(edit.at, at - edit.hex.length / 2) : at,
+    offset,
+  );
+}
+
 /** The copies of a span. Each is the `pieces`, in Latin-1, with its count between them. */
 export function numberingOf(
   input: Buffer,

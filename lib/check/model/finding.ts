@@ -104,6 +104,8 @@ export interface FindingBase {
   readonly mayRefuse?: boolean;
   /** Whether the same cuts go wrong in a plain run too, so that they may be the whole cause. */
   readonly needsOnlyCuts?: boolean;
+  /** Whether the same cuts do no harm without the text that was put into the input. */
+  readonly needsEdits?: boolean;
   /** For a hang that was given less than the whole timeout: whether work was under way too. */
   readonly doubt?: 'short-wait' | 'still-busy';
   readonly prefix?: string;

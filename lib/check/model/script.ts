@@ -1,8 +1,11 @@
 // A run of stages, as data. One player makes it, and one printer writes it as lines to paste.
 import type { SourceMake } from '../../stages/source-makes';
 
-/** `settle` lets output arrive, and `own-timer` ends just after a timer of the stages has fired. */
-export type Wait = 'microtask' | 'turn' | 'timer' | 'settle' | 'idle' | 'own-timer';
+/**
+ * `settle` lets output arrive. `own-timer` ends just after a timer of the stages has fired, and
+ * `wind-down` once the work of their timers is done.
+ */
+export type Wait = 'microtask' | 'turn' | 'timer' | 'settle' | 'idle' | 'own-timer' | 'wind-down';
 
 /** A chunk is a Buffer with memory of its own, unless it is given one of these forms. */
 export type ChunkForm = 'view' | 'string' | 'array';

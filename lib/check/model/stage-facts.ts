@@ -29,6 +29,10 @@ export interface StageFacts {
   readonly isCore: boolean;
   /** How its Node output holds unread data: not at all, so that `read()` can pull it, or otherwise. */
   readonly buffer: 'none' | 'pullable' | 'other';
+  /** The bytes that it takes before `write()` can give false, where it tells. */
+  readonly inputRoom: number;
+  /** The form of a result that is no stream. Undefined if the run did not get as far. */
+  readonly resultForm?: 'response' | 'blob' | 'list' | 'one';
   readonly promisesClose: boolean;
   readonly canCork: boolean;
   readonly takesOnlyText: boolean;

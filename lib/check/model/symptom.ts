@@ -13,7 +13,8 @@ export function symptomOf(finding: Finding): string {
 }
 
 /** Whether the output has a U+FFFD where what was expected has none. */
-function hasDamagedText(finding: Finding): boolean {
+export function hasDamagedText(finding: Finding): boolean {
+  if (finding.code === 'damaged-character') return true;
   const [expected, actual] =
     finding.code === 'difference'
       ? [transcribe(finding.sides.expected), transcribe(finding.sides.actual)]

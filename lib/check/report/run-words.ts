@@ -28,6 +28,7 @@ const WAITS: Record<Wait, string> = {
   settle: 'a timer',
   idle: 'an idle while',
   'own-timer': "the stream's own timer",
+  'wind-down': 'the work of its timers',
 };
 
 export const READER_WORDS: Record<Reader, string> = {

@@ -101,7 +101,8 @@ function valuesCode({ sample }: Scene, values: readonly unknown[]): string {
     let length = span;
     while (at + length < values.length && values[at + length] === values[at + length - span])
       length++;
-    const slice = span === given.length ? name : `${name}.slice(${start}, ${start + span})`;
+    const slice =
+      span === given.length && name !== 'input' ? name : `${name}.slice(${start}, ${start + span})`;
     const repeated = `Array.from({ length: ${length} }, (_, at) => ${slice}[at % ${span}])`;
     parts.push(length > span ? repeated : slice);
     at += length;

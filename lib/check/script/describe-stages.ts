@@ -5,11 +5,13 @@ import { promisesClose } from '../../ports/node-port';
 import type { NodeStream } from '../../ports/node-stream';
 import { adapterOf, type Shape, type StageParts } from '../../ports/stage';
 import { isBytes } from '../../sources/bytes';
+import { isIterable } from '../../sources/iterators';
+import { isReadable } from '../../stages/result';
 import type { Mode, Output } from '../model/output';
 import type { Make, StageFacts } from '../model/stage-facts';
 import { readersOf } from './readers';
 import type { StageRun } from '../running/stage-run';
-import { isClass, isPullable, modeOf, type Side, sideOf } from '../running/stage-state';
+import { fillOf, isClass, isPullable, modeOf, type Side, sideOf } from '../running/stage-state';
 
 export function describeStages(run: StageRun): StageFacts[] {
   return run.parts.map((parts, index) => {
@@ -35,6 +37,8 @@ export function describeStages(run: StageRun): StageFacts[] {
       isPair: shape === 'duplex' && output !== stage,
       isCore: stage instanceof Duplex,
       buffer: isPullable(output) ? 'pullable' : hasMethod(output, 'read') ? 'other' : 'none',
+      inputRoom: isPullable(input) || shape === 'sink' ? roomOf(input) : 0,
+      resultForm: parts.result && formOf(result),
       promisesClose: promisesClose(Object(input) as NodeStream),
       canCork: hasMethod(input, 'cork') && hasMethod(input, 'uncork'),
       takesStrings: parts.takesText === true,
@@ -57,6 +61,18 @@ export function outputModeOf(run: StageRun, { chunks }: Output): Mode {
   const stream = streamOf(run, index, 'readable');
   const isListed = shape === 'parser' || Array.isArray(stream);
   return isListed && !chunks.every(isBytes) ? 'objects' : modeOf(stream, 'readable');
+}
+
+function roomOf(input: unknown): number {
+  const fill = modeOf(input, 'writable') === 'bytes' ? fillOf(input, 'writable') : undefined;
+  return fill?.mark ?? 0;
+}
+
+function formOf(result: unknown): StageFacts['resultForm'] {
+  if (typeof result === 'string' || isBytes(result)) return 'one';
+  if (result === undefined || isIterable(result)) return 'list';
+  if (!isReadable(result)) return 'one';
+  return 'bodyUsed' in (result as object) ? 'response' : 'blob';
 }
 
 function shapeOf(stage: unknown): Shape {

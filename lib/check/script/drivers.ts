@@ -25,7 +25,6 @@ export interface Place {
   name(this: void, word: string): string;
   /** The same for a name that the user supplies, if several stages have this shape. */
   userName(this: void, word: string): string;
-  need(this: void, helper: Code): void;
 }
 
 export interface Driver {
@@ -54,15 +53,14 @@ type Input = Omit<Driver, 'output'>;
 const PROGRAM_PAUSE = 'await setTimeout(500);';
 const QUIETLY = '.catch(() => {})';
 
-const CHUNKS_OF = block(
-  'const chunksOf = (result) =>',
-  [
-    "if (typeof result === 'string' || ArrayBuffer.isView(result)) return [result];",
-    'if (result instanceof Response || result instanceof Blob) return result.body ?? result.stream?.() ?? [];',
-    'return result?.[Symbol.asyncIterator] || result?.[Symbol.iterator] ? result : [result].filter((one) => one !== undefined);',
-  ],
-  ';',
-);
+/** The chunks of a result that is no stream. */
+const CHUNKS_OF = {
+  response: 'one.body ?? []',
+  blob: 'one.stream()',
+  list: 'one ?? []',
+  one: '[one]',
+  unknown: '(one?.[Symbol.asyncIterator] ? one : [one ?? []].flat())',
+};
 
 function nodeInput(stream: string, name = stream): Input {
   return {
@@ -177,18 +175,21 @@ export function duplexDriver(place: Place): Driver {
 }
 
 /** The output of a stage that is the result of `call`. Mended code may give another make. */
-function resultOf({ stage, name, need }: Place, call: string): Pick<Driver, 'setup' | 'output'> {
+function resultOf(
+  { stage, name }: Place,
+  call: string,
+  isPromise = false,
+): Pick<Driver, 'setup' | 'output'> {
   const result = name('result');
   if (stage.hasThen) return { setup: `const ${result} = ${call};`, output: { code: result } };
-  if (stage.outputMake === 'none') need(CHUNKS_OF);
   const asStream = {
     node: '.then((one) => (one.on ? one : Readable.from(one)))',
-    none: '.then(chunksOf)',
+    none: `.then((one) => ${CHUNKS_OF[stage.resultForm ?? 'unknown']})`,
     web: '',
     generator: '',
   };
   return {
-    setup: `const ${result} = Promise.resolve(${call})${asStream[stage.outputMake]};`,
+    setup: `const ${result} = ${isPromise ? call : `Promise.resolve(${call})`}${asStream[stage.outputMake]};`,
     output: { code: result, isPromised: true },
   };
 }
@@ -226,7 +227,11 @@ export function sinkDriver(place: Place): Driver {
     stage.make === 'web'
       ? `${name('writer')}.closed.then(() => ${reading})`
       : `Promise.all([new Promise((go) => ${writable}.on('finish', () => go(${reading}))), finished(${writable}, { readable: false })]).then(([one]) => one)`;
-  const { setup, output } = resultOf({ ...place, stage: { ...stage, hasThen: false } }, stored);
+  const { setup, output } = resultOf(
+    { ...place, stage: { ...stage, hasThen: false } },
+    stored,
+    true,
+  );
   const opening = `const { ${fields} } = await ${userName('makeSink')}();`;
   return { ...input, opening, setup: [input.setup, setup], output, isLast };
 }

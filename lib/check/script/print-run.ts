@@ -36,7 +36,7 @@ export interface PrintedRun {
   declare(this: void, name: string): Code;
 }
 
-type Options = RunOptions & Pick<Place, 'need'> & { size?: () => string };
+type Options = RunOptions & { size?: () => string };
 
 const ERROR = "new Error('the source failed')";
 const TEXT_FOR_ENCODER =
@@ -181,7 +181,7 @@ function driversOf(
   scene: Scene,
   { aim, reader, source, readsBackLate }: Script,
   stages: readonly StageFacts[],
-  { size, need, isStopped }: Options & { isStopped: boolean },
+  { size, isStopped }: Options & { isStopped: boolean },
 ): Driver[] {
   const { sample, facts } = scene;
   const drivers: Driver[] = [];
@@ -216,7 +216,6 @@ function driversOf(
       next,
       name,
       userName: (word) => (isAlone ? word : word + (index + 1)),
-      need,
     };
   };
   if (reader === 'pipeline') {

@@ -14,7 +14,6 @@ const FEW_CHUNKS = 2;
 const MAX_LINES = 120;
 
 const CUTTER = [
-  '// Gives each chunk memory of its own.',
   'const cutter = (bytes, at = 0) => (size = Infinity) => Buffer.from(new Uint8Array(bytes.subarray(at, (at += size))).buffer);',
 ];
 
@@ -74,7 +73,7 @@ export class Printer {
     const data = settings.call === 'source' ? undefined : (): string => this.input(plan, suffix);
     const size =
       sample.values && !sample.isContent ? undefined : data && (() => `${data()}.length`);
-    const run = printRun(scene, this.form, script, { ...options, size, need: this.need });
+    const run = printRun(scene, this.form, script, { ...options, size });
 
     const declareFeed = (
       word: string,
@@ -90,10 +89,13 @@ export class Printer {
         lengthOf(plan),
         word === 'lead' ? {} : options,
       );
+      const stage = facts.stages[run.drivers.indexOf(driver)];
+      const length = isLink || scene.sample.isContent ? Infinity : lengthOf(plan);
+      const needed = driver.writable && length < stage.inputRoom ? withoutDrains(steps) : steps;
       const keepsLastChunk = steps.some((step) => step.do === 'overwrite');
       const pen: Pen = { ...run.pen, driver, keepsLastChunk, need: this.need, take: supply.take };
       const body = collapsed(
-        linesOf(feed ? feed(pen) : steps.map((step) => entryOf(step).print(step, pen))),
+        linesOf(feed ? feed(pen) : needed.map((step) => entryOf(step).print(step, pen))),
       );
       if (body.length > MAX_LINES) throw new Unwritable();
       const start = supply.declare(body, data, this.need);
@@ -135,6 +137,22 @@ export class Printer {
     this.#declared.set(key, { name, lines: linesOf(write(name)) });
     return name;
   }
+}
+
+/** For a stream that has room for all the input. Writes that then differ in nothing become one. */
+function withoutDrains(steps: readonly Step[]): Step[] {
+  const result: Step[] = [];
+  for (const given of steps) {
+    const step = given.do === 'write' ? { ...given, drains: undefined } : given;
+    const last = result.at(-1);
+    const isAlike =
+      step.do === 'write' &&
+      last?.do === 'write' &&
+      (['gap', 'after', 'as'] as const).every((key) => step[key] === last[key]);
+    if (isAlike) result[result.length - 1] = { ...step, sizes: sizesOf([last, step]) };
+    else result.push(step);
+  }
+  return result;
 }
 
 /** Equal lines in a row become a loop. */

@@ -131,10 +131,9 @@ export function printReader(name: string, reader: Reader, facts: ReadingFacts): 
       ? byEvents(stage, reader, pause, late)
       : [
           late,
-          block('for await (const chunk of stream)', [
-            facts.awaitsKeep ? 'await keep(chunk);' : 'keep(chunk);',
-            pause?.(`await %;`),
-          ]),
+          pause
+            ? block('for await (const chunk of stream)', ['keep(chunk);', pause('await %;')])
+            : `for await (const chunk of stream) ${facts.awaitsKeep ? 'await ' : ''}keep(chunk);`,
         ];
   return block(`async function ${name}(stream, keep)`, [
     wrap?.print(isNode, readSize(facts.outputSize)),

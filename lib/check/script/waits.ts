@@ -1,7 +1,7 @@
 // The waits of a script: how each is made, and how it is printed.
 import type { Code } from '../lines/module';
 import type { Wait } from '../model/script';
-import { PAUSE_MS } from '../running/limits';
+import { LATE_MS, PAUSE_MS } from '../running/limits';
 import type { Run } from '../running/run';
 
 interface Entry {
@@ -20,6 +20,7 @@ export const WAITS: Record<Wait, Entry> = {
   timer: timer(PAUSE_MS.timer),
   settle: timer(PAUSE_MS.beforeDestroy),
   idle: timer(PAUSE_MS.idle),
+  'wind-down': { play: (run) => run.windDown(), code: `setTimeout(${LATE_MS.timer})` },
   'own-timer': {
     play(run) {
       if (!run.sandbox.pending(PAUSE_MS.ownTimer)?.timer) return run.sleep(0);

@@ -13,6 +13,8 @@ export type Plans = Iterable<Plan> | AsyncIterable<Plan> | string;
 export interface Search {
   /** The shrunk plans that have failed other checks on this subject. */
   readonly failed: readonly Plan[];
+  /** How many runs the check has made, and when it began, on all subjects. */
+  readonly progress: { readonly runs: number; readonly start?: number };
   /** Says what a pass leaves uncovered. */
   note(text: string, finding?: Finding): void;
   /** Lifts the limit on the check's time, for long runs that the caller has asked for. */

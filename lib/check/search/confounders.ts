@@ -28,7 +28,8 @@ export async function blameLateSaving(
     Buffer.isBuffer(side) ? side.length : side.reduce((sum: number, one) => sum + sizeOf(one), 0),
   );
   const isSeen = !subject.settings.normalize && (finding.control ?? finding.circumstance);
-  let size = isSeen ? Math.min(...sizes) : Infinity;
+  const isRepeat = finding.circumstance?.code === 'repeated-plain-run';
+  let size = !isSeen ? Infinity : isRepeat ? Math.min(...sizes) : sizes[1];
   for (let tries = 0; tries < LATE_SAVING_TRIES; tries++)
     size = Math.min(size, (await subject.play(plan)).output.size);
   const late = await findLateSaving(subject, plan, size);

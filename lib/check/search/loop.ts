@@ -1,6 +1,7 @@
 // Tries the plans of a check on a subject, and keeps a tally for each check. It knows no check by
 // name, and nothing of the subject.
 import { stopwatch } from '#platform/gauges';
+import { now } from '#platform/timers';
 import { type Finding, isFinding, type Remark } from '../model/finding';
 import type { Plan } from '../model/plan';
 import { isSameFault, symptomOf } from '../model/symptom';
@@ -21,6 +22,7 @@ export const TRIALS: Plan = { sizes: [], variant: 'trials' };
 
 export class Tally<Subject> {
   runs = 0;
+  start?: number;
   /** Whether it fitted a subject at all. */
   wasTried?: boolean;
   hasPassedRun?: boolean;
@@ -84,10 +86,12 @@ export class Loop<Subject> {
     let limit = SEARCH_MS.check;
     const search: Search = {
       failed: this.failings.filter((one) => one.subject === subject).map(({ plan }) => plan),
+      progress: tally,
       note: (text, finding) => tally.note(text, finding),
       takeTime: () => void (limit = Infinity),
     };
     tally.wasTried = true;
+    tally.start ??= now();
     if (this.session.isTiredOfHangs) return tally.skip(TOO_MANY_HANGS);
     this.countRunsUnder({ check, subject, plan: TRIALS }, { isTrial: true });
     const plans = await check.plans(subject, search);

@@ -1,5 +1,6 @@
 // What can be made smaller in a failing case of stages: its steps, its edits, its cuts and its input.
 import { cutsFrom, sizesFrom } from '../inputs/cuts';
+import { offsetBefore } from '../inputs/edits';
 import type { Edit } from '../model/edit';
 import { lengthOf, type Plan } from '../model/plan';
 import type { Step } from '../model/script';
@@ -10,6 +11,8 @@ import { Shrinker } from './shrinker';
 import type { Check, Subject } from './subject';
 
 const UNITS = 20_000;
+/** An insert that is no longer may be one character, and is left whole. */
+const LONGEST_CHARACTER = 4;
 
 export function newShrinker(loop: Loop<Subject>, first: Failing<Subject>): Shrinker<Subject> {
   const units = UNITS / first.subject.facts.slowness;
@@ -18,7 +21,6 @@ export function newShrinker(loop: Loop<Subject>, first: Failing<Subject>): Shrin
   });
 }
 
-/** The smallest case that was found, and the same before its input was shrunk. */
 export async function shrink(
   loop: Loop<Subject>,
   check: Check,
@@ -70,6 +72,28 @@ async function shrinkScript(shrinker: Shrinker<Subject>): Promise<void> {
   const steps = (): readonly Step[] => current().steps ?? [];
   const edits = (): readonly Edit[] => current().edits ?? [];
   const withEdits = (some: readonly Edit[]): Plan => subject.withEdits(current(), some);
+  // The cuts move with the bytes that follow an insert.
+  const withoutEdits = (at: number, span: number): Plan => {
+    const gone = edits().slice(at, at + span);
+    const plan = withEdits(edits().toSpliced(at, span));
+    if (subject.sample.isContent || !edits().every((edit) => edit.kind === 'insert')) return plan;
+    const later = edits().slice(at + span);
+    let offset = 0;
+    const moved = (end: number): number =>
+      offsetBefore(end, [...gone, ...later]) + (end - offsetBefore(end, later));
+    const resized = (size: number): number => -moved(offset) + moved((offset += size));
+    const fitted = steps().map((step) =>
+      step.do === 'write' && typeof step.sizes !== 'string'
+        ? {
+            ...step,
+            sizes: step.sizes
+              .map(resized)
+              .filter((size, index) => size > 0 || step.sizes[index] === 0),
+          }
+        : step,
+    );
+    return { ...plan, steps: fitted };
+  };
   const withStep = (plan: Plan, index: number, step: Step): Plan => ({
     ...plan,
     steps: plan.steps?.with(index, step),
@@ -82,17 +106,25 @@ async function shrinkScript(shrinker: Shrinker<Subject>): Promise<void> {
       if (current()[field]) await offering(shrinker, { ...current(), [field]: undefined });
     await shrinker.dropSpans(
       () => edits().length,
-      (at, span) => offering(shrinker, withEdits(edits().toSpliced(at, span))),
+      (at, span) => offering(shrinker, withoutEdits(at, span)),
     );
     await shrinker.dropSpans(
       () => steps().length,
       (at, span) => offering(shrinker, { ...current(), steps: steps().toSpliced(at, span) }),
     );
     for (const index of steps().keys()) {
+      const end = steps()[index];
       for (const field of ['gap', 'drains', 'after', 'size']) {
         const step = steps()[index];
         if (Reflect.get(step, field) === undefined) continue;
         await offering(shrinker, withStep(current(), index, { ...step, [field]: undefined }));
+      }
+      if (end.do === 'end' && end.size && steps()[index] === end) {
+        const apart: Step[] = [{ do: 'write', sizes: [end.size] }, { do: 'end' }];
+        if (
+          await offering(shrinker, { ...current(), steps: steps().toSpliced(index, 1, ...apart) })
+        )
+          break;
       }
       const write = steps()[index];
       if (write.do !== 'write' || subject.writesValues) continue;
@@ -103,6 +135,19 @@ async function shrinkScript(shrinker: Shrinker<Subject>): Promise<void> {
       );
     }
     for (const [index, edit] of edits().entries()) {
+      if (edit.kind === 'insert' && edit.hex.length > 2 * LONGEST_CHARACTER) {
+        const hex = (): string => (edits()[index] as typeof edit).hex;
+        await shrinker.dropSpans(
+          () => hex().length / 2,
+          async (at, span) => {
+            const left = hex().slice(0, 2 * at) + hex().slice(2 * (at + span));
+            return (
+              left !== '' &&
+              offering(shrinker, withEdits(edits().with(index, { ...edit, hex: left })))
+            );
+          },
+        );
+      }
       if (!('times' in edit)) continue;
       const withTimes = (times: number): Failing<Subject> => ({
         ...shrinker.best,

@@ -203,7 +203,8 @@ export class StageSearch {
 
     const early = await blameLateSaving(subject, plan, finding);
     if (early) return (loop.fail({ ...failing, finding: early }), stopComparing());
-    const timed = await blameOwnTimer(subject, plan);
+    // A check that spells out its steps has looked into its own waits.
+    const timed = !plan.steps && (await blameOwnTimer(subject, plan));
     if (timed) {
       const owner = this.#others.find(({ ownsTimers }) => ownsTimers) as Check;
       if (!reasonToLeaveOut(owner, subject.settings))
