@@ -108,9 +108,6 @@ export interface FindingBase {
   readonly needsEdits?: boolean;
   /** For a hang that was given less than the whole timeout: whether work was under way too. */
   readonly doubt?: 'short-wait' | 'still-busy';
-  readonly prefix?: string;
-  readonly advice?: string;
-  readonly detail?: string;
 }
 
 export type FindingCode = keyof FindingFields;
@@ -119,8 +116,7 @@ export type FindingOf<Code extends FindingCode> = {
   [One in Code]: FindingBase & { readonly code: One } & Readonly<FindingFields[One]>;
 }[Code];
 
-export type Finding =
-  FindingOf<FindingCode> | (FindingBase & { code?: undefined; problem: string });
+export type Finding = FindingOf<FindingCode>;
 
 /** Why a run gave no verdict, or what a pass leaves open. The finding is worded after the text. */
 export interface Remark {
@@ -153,10 +149,6 @@ export function errorCodeOf({ cause }: Finding): unknown {
 export function isOwnError(finding: Finding): boolean {
   const isInTime = finding.code === 'error' || finding.code === 'call-error';
   return isInTime && errorCodeOf(finding) !== 'ERR_STREAM_PUSH_AFTER_EOF';
-}
-
-export function prefixed(words: string, finding: Finding): Finding {
-  return { ...finding, prefix: finding.prefix ? `${words} ${finding.prefix}` : words };
 }
 
 export function errorFinding(call: string, error: unknown): Finding {

@@ -130,12 +130,13 @@ const WORDING: Partial<Wording> = {
 /** `more` has the sentences for the codes that another folder has added, and comes first. */
 export function wordsFor(finding: Finding, more: Partial<Wording> = {}): Words {
   const { code, circumstance, cause } = finding;
-  const word = code && ((more[code] ?? WORDING[code]) as (finding: Finding) => Words | string);
-  const made = word ? word(finding) : (finding as Words);
-  const words = { cause, advice: finding.advice ?? describeHint(finding) };
-  const all = { ...words, ...(typeof made === 'string' ? { problem: made } : made) };
-  if (finding.prefix) all.problem = `${finding.prefix} ${all.problem}`;
-  if (finding.detail) all.detail = finding.detail;
+  const word = (more[code] ?? WORDING[code]) as (finding: Finding) => Words | string;
+  const made = word(finding);
+  const all = {
+    cause,
+    advice: describeHint(finding),
+    ...(typeof made === 'string' ? { problem: made } : made),
+  };
   return circumstance ? inCircumstance(circumstance, all) : all;
 }
 

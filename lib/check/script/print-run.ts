@@ -36,7 +36,7 @@ export interface PrintedRun {
   declare(this: void, name: string): Code;
 }
 
-type Options = RunOptions & { size?: () => string };
+type Options = RunOptions & Pick<Pen, 'need'> & { size?: () => string };
 
 const ERROR = "new Error('the source failed')";
 const TEXT_FOR_ENCODER =

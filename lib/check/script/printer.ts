@@ -73,7 +73,7 @@ export class Printer {
     const data = settings.call === 'source' ? undefined : (): string => this.input(plan, suffix);
     const size =
       sample.values && !sample.isContent ? undefined : data && (() => `${data()}.length`);
-    const run = printRun(scene, this.form, script, { ...options, size });
+    const run = printRun(scene, this.form, script, { ...options, size, need: this.need });
 
     const declareFeed = (
       word: string,

@@ -3,7 +3,7 @@ import { cutsFrom, sizesFrom } from '../inputs/cuts';
 import { offsetBefore } from '../inputs/edits';
 import type { Edit } from '../model/edit';
 import { lengthOf, type Plan } from '../model/plan';
-import type { Step } from '../model/script';
+import { sizesOf, type Step } from '../model/script';
 import type { Failing } from './check';
 import type { Loop } from './loop';
 import { shrinkInput } from './shrink-input';
@@ -112,6 +112,12 @@ async function shrinkScript(shrinker: Shrinker<Subject>): Promise<void> {
       () => steps().length,
       (at, span) => offering(shrinker, { ...current(), steps: steps().toSpliced(at, span) }),
     );
+    for (let index = steps().length - 2; index >= 0; index--) {
+      const [one, other] = steps().slice(index);
+      if (one.do !== 'write' || other.do !== 'write') continue;
+      const merged = { ...one, sizes: sizesOf([one, other]) };
+      await offering(shrinker, { ...current(), steps: steps().toSpliced(index, 2, merged) });
+    }
     for (const index of steps().keys()) {
       const end = steps()[index];
       for (const field of ['gap', 'drains', 'after', 'size']) {
