@@ -129,6 +129,7 @@ const CALLS = {
     await net.checkUploadRoute(saving, { maxSize });
     const sending = (data) => (_, response) => pipeline(data.stream(), response).catch(() => {});
     await net.checkDownloadRoute(sending, { maxSize });
+    await net.checkDownloadClient((url) => fetch(url), { maxSize });
   },
   async servers() {
     await closing(await net.serve(data), async ({ url }) => {

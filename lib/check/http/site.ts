@@ -24,6 +24,8 @@ export interface Asking {
   body?(chunk: Buffer): void;
 }
 
+/** Bun accepts a connection late and miscounts its bytes, so its end is seen as a remote one is. */
+const SEES_PEERS = !process.versions.bun;
 /** How much of an error's text is kept. */
 const EXCERPT_LENGTH = 200;
 /** The answer to an upload is held in memory, and any other must end. */
@@ -46,7 +48,7 @@ export class Site {
     await run.until(
       () =>
         connection.isClosed ||
-        (connection.isConnected && (!served || !!served.peerOf(connection.port))),
+        (connection.isConnected && (!served || !SEES_PEERS || !!served.peerOf(connection.port))),
       () => ({ on: 'connection' }),
     );
     if (connection.isConnected) return connection;
@@ -87,7 +89,7 @@ export class Exchange {
     readonly connection: Connection,
     asking: Asking,
   ) {
-    this.peer = site.served?.peerOf(connection.port);
+    this.peer = SEES_PEERS ? site.served?.peerOf(connection.port) : undefined;
     if (this.peer) this.peer.response = undefined;
     const most = MAX_SURPLUS + 2 * (asking.size ?? 0);
     this.answer = new Answer(asking.method, {
