@@ -90,7 +90,7 @@ t.test('every form of Range must get a lawful answer', async (t) => {
     'the whole object is lawful',
   );
   const refused = await callWith('beyond', (response) => response.writeHead(500).end());
-  t.match(outcomeOf(refused, 'ranges'), { status: 'passed', notes: [/should get a 416.* 500/] });
+  t.match(outcomeOf(refused, 'ranges'), { status: 'passed', notes: [/outside the object.* 500/] });
 
   const { failures } = await rejection(check(await oneObject(t, () => false), { only: 'ranges' }));
   t.match(failures, [{ message: /ignores Range[^]*skip: 'ranges'/, others: { length: 0 } }]);

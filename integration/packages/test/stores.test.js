@@ -9,6 +9,7 @@ const { pipeline } = require('node:stream/promises');
 const S3rver = require('s3rver');
 const t = require('tap');
 const { checkRoundTrip, checkStore, stage } = require('../../..');
+const { httpStore } = require('../../../dist/net');
 const { failuresOf } = require('../support/published');
 
 const MiB = 2 ** 20;
@@ -171,6 +172,70 @@ t.test('the claim of memory holds for fs, and not for memfs', async (t) => {
   t.equal(statusOf(await checkStore(() => store, { only: 'memory' }), 'memory'), 'passed');
   const failures = await failuresOf(checkStore(() => memfsStore('memfs'), { only: 'memory' }));
   t.match(failures, [{ check: 'memory', message: /holds \d{3} MiB/ }]);
+});
+
+/** Gives the failures of a whole call on a server that keeps its objects in a new folder. */
+async function failuresOfServer(t, makeListener, options) {
+  const server = createServer(makeListener(temporaryFolder(t))).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  t.teardown(() => server.close().closeAllConnections());
+  const url = `http://127.0.0.1:${server.address().port}`;
+  return failuresOf(
+    checkStore(() => httpStore(url), { partSize: MiB, maxSize: 3 * MiB, ...options }),
+  );
+}
+
+t.test('an Express server leaks with a bare pipe, and not with pipeline()', async (t) => {
+  const appWith = (connect) => (folder) =>
+    require('express')()
+      .put('/:key', (req, res) =>
+        connect(req, fs.createWriteStream(`${folder}/${req.params.key}`), () => res.end()),
+      )
+      .get('/:key', (req, res) =>
+        req.headers.range
+          ? res.sendFile(req.params.key, { root: folder })
+          : connect(fs.createReadStream(`${folder}/${req.params.key}`), res, () => {}),
+      )
+      .delete('/:key', (req, res) => fs.rm(`${folder}/${req.params.key}`, () => res.end()))
+      .use((error, req, res, next) =>
+        res.headersSent ? next(error) : res.sendStatus(error.status),
+      );
+  const bare = (source, sink, done) => source.pipe(sink).on('finish', done);
+  const careful = (source, sink, done) => pipeline(source, sink).then(done, () => {});
+  t.match(await failuresOfServer(t, appWith(bare), { thorough: true }), [
+    { check: 'leaks', message: /takes one chunk and leaves, it leaks: \d+ files/ },
+  ]);
+  t.same(await failuresOfServer(t, appWith(careful), { thorough: true }), []);
+});
+
+t.test('a Hono server that takes bytes=-5 for the first bytes fails', async (t) => {
+  const { Hono } = require('hono');
+  const objects = new Map();
+  const app = new Hono()
+    .put(
+      '/:key',
+      async (c) => (objects.set(c.req.path, await c.req.arrayBuffer()), c.body(null, 204)),
+    )
+    .delete('/:key', (c) => (objects.delete(c.req.path), c.body(null, 204)))
+    .get('/:key', (c) => {
+      const bytes = objects.get(c.req.path);
+      const [, first, last] = /(\d*)-(\d*)/.exec(c.req.header('range')) ?? [];
+      if (first === undefined) return c.body(bytes);
+      const [start, end] = [
+        Number(first),
+        Math.min(Number(last || Infinity), bytes.byteLength - 1),
+      ];
+      if (start > end) return c.body(null, 416);
+      const headers = { 'content-range': `bytes ${start}-${end}/${bytes.byteLength}` };
+      return c.body(bytes.slice(start, end + 1), 206, headers);
+    })
+    .onError((_, c) => c.body(null, 500));
+  const listener = require('@hono/node-server').getRequestListener(app.fetch, {
+    overrideGlobalObjects: false,
+  });
+  t.match(await failuresOfServer(t, () => listener), [
+    { check: 'ranges', message: /bytes=-5 gave an answer that is a 206 for another range/ },
+  ]);
 });
 
 t.test('a raised maxSize finds an offset that is cut to 31 bits', async (t) => {

@@ -34,7 +34,7 @@ export const REMARKS = {
   serverFiles:
     'of a server, it sees only the files that this process has open and that are named after their key',
   notHttp: 'only an httpStore can send this Range header',
-  refusesRange: 'a range that starts past the end should get a 416, but',
+  refusesRange: 'a range that reaches outside the object is not answered as RFC 9110 asks:',
   noMemoryGauge: 'this runtime does not tell what memory is in use',
   tooBig: (size: number) => `it needs an object of ${size / 2 ** 20} MiB, but`,
   noResourceGauge: 'this runtime does not tell what is open',

@@ -1,13 +1,7 @@
 import type { ByteRange } from '../../../ports/store';
 import { HUGE_BOUNDS, hugeSizes } from '../../inputs/huge-sizes';
 import { Unwritable } from '../../lines/module';
-import {
-  errorCodeOf,
-  type Finding,
-  noVerdict,
-  passWithNote,
-  type Verdict,
-} from '../../model/finding';
+import { type Finding, noVerdict, passWithNote, type Verdict } from '../../model/finding';
 import type { StoredObject } from '../body';
 import type { GetCall } from '../findings';
 import { printGet, printPut } from '../lines';
@@ -21,8 +15,12 @@ const MARGIN = 100;
 /** The forms of Range that `get` never sends, though other clients of the server do. */
 const HEADERS: Record<string, ((size: number) => string[]) | undefined> = {
   open: (size) => [Math.floor(size / 3), 0, size - 1].map((start) => `bytes=${start}-`),
-  suffix: (size) => [5, 1, size, size + MARGIN].map((length) => `bytes=-${length}`),
-  beyond: (size) => [`bytes=${size}-`, `bytes=${size + MARGIN}-${size + 2 * MARGIN}`],
+  suffix: (size) => [5, 1, size].map((length) => `bytes=-${length}`),
+  beyond: (size) => [
+    `bytes=${size}-`,
+    `bytes=${size + MARGIN}-${size + 2 * MARGIN}`,
+    `bytes=-${size + MARGIN}`,
+  ],
 };
 
 export const ranges = storeCheck({
@@ -93,20 +91,22 @@ async function getEmptyRanges(visit: StoreVisit, object: StoredObject): Promise<
   return undefined;
 }
 
-/** With `mayRefuse`, an error status is no fault, as for any range that starts at the end. */
+/** With `mayRefuse`, an error status is only noted: it gives no wrong bytes, and is common. */
 async function getByHeaders(
   visit: StoreVisit,
   object: StoredObject,
   headers: string[],
   mayRefuse: boolean,
 ): Promise<Verdict> {
+  let verdict: Verdict;
   for (const header of headers) {
     const finding = await visit.tryGet(object, { header });
     if (!finding) continue;
-    const isAllowed = mayRefuse && errorCodeOf(finding) === 'ERR_HTTP_STATUS';
-    return isAllowed ? passWithNote(REMARKS.refusesRange, finding) : finding;
+    const { status = 0 } = Object(finding.cause) as { status?: number };
+    if (!mayRefuse || status < 400) return finding;
+    verdict ??= passWithNote(REMARKS.refusesRange, finding);
   }
-  return undefined;
+  return verdict;
 }
 
 /** The get that went wrong. */
