@@ -102,6 +102,17 @@ t.test('names what the cut lies inside', async (t) => {
   }
 });
 
+t.test('also for a drawn script, if its cuts alone fail', async (t) => {
+  const replay = 'v3:explore:2:reader=slow:steps=write/1+1';
+  t.match(
+    await causeOf(each(String), { input: 'é', only: undefined, replay }),
+    /inside a character/,
+  );
+  const encoded = { input: ['é'], encode: String, only: undefined };
+  const ofContent = 'v3:explore:1:content:steps=write/1+1';
+  t.match(await causeOf(each(String), { ...encoded, replay: ofContent }), /inside a character/);
+});
+
 t.test('also on a link, with the cure for the stage behind it', async (t) => {
   const options = { input: 'café', only: 'inner-chunking' };
   const decode = each((chunk) => Buffer.from(String(chunk), 'hex'));

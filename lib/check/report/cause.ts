@@ -26,7 +26,7 @@ export async function findCauses(loop: Loop<Subject>): Promise<Map<Failing<Subje
   for (const failing of loop.failings) {
     if (wordsFor(failing.finding).advice) continue;
     loop.countRunsUnder(failing, { isTrial: true });
-    const cause = await firstCause(RULES, evidenceOf(failing));
+    const cause = await firstCause(RULES, await evidenceOf(failing));
     loop.session.throwIfAborted();
     if (cause) causes.set(failing, cause);
   }

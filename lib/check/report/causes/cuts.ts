@@ -160,6 +160,7 @@ const inDelimiter: CutRule = async (cut) => {
 async function delimiterIn(cut: Cut, token: string, at: number): Promise<string | undefined> {
   const mark = /^(\r?\n|.)\1+$/.exec(token)?.[1];
   if (!mark) return token;
+  if (cut.subject.sample.isContent) return undefined;
   const countWith = async (text: string): Promise<number> => {
     const edits: Edit[] = [
       { kind: 'drop', at, length: token.length },

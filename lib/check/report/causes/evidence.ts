@@ -9,6 +9,7 @@ import { type Finding, isFinding, type Sides, type Verdict } from '../../model/f
 import type { Content } from '../../model/output';
 import type { Plan } from '../../model/plan';
 import type { StageFacts } from '../../model/stage-facts';
+import { symptomOf } from '../../model/symptom';
 import type { Failing } from '../../search/check';
 import { newControlRun } from '../../search/control';
 import type { Subject } from '../../search/subject';
@@ -52,14 +53,39 @@ export async function firstCause<Given>(
   return undefined;
 }
 
-export function evidenceOf(failing: Failing<Subject>): Evidence {
+/** A drawn script whose chunks fail by themselves is taken for those chunks alone. */
+export async function evidenceOf(failing: Failing<Subject>): Promise<Evidence> {
+  const evidence = evidenceFor(failing);
+  const { plan, chunks } = evidence;
+  if (!plan.steps || chunks.length < 2) return evidence;
+  const bare = { sizes: plan.sizes, edits: plan.edits, variant: plan.variant };
+  const asSteps = ({ sizes = chunks.map(({ length }) => length) }: Partial<Plan>): Plan => ({
+    ...bare,
+    steps: [
+      { do: 'write', sizes, gap: 'turn', drains: 'fully' },
+      { do: 'wait', for: 'turn' },
+    ],
+  });
+  const byCuts = evidenceFor({ ...failing, plan: asSteps({}) }, asSteps);
+  const verdict = await byCuts.tryWith({});
+  return isFinding(verdict) && symptomOf(verdict) === symptomOf(failing.finding)
+    ? byCuts
+    : evidence;
+}
+
+function evidenceFor(
+  failing: Failing<Subject>,
+  planWith = (changes: Partial<Plan>): Plan => ({ ...failing.plan, ...changes }),
+): Evidence {
   const { check, subject, plan, finding } = failing;
-  const hasBytes = check.hasChunks && !subject.sample.values;
+  // The sizes of a plan of content are not those of the encoded chunks, unless it has steps.
+  const hasBytes =
+    check.hasChunks && (subject.sample.isContent ? plan.steps : !subject.writesValues);
   // Each hang costs a wait, so the first among the further runs is also the last.
   let hasHung = false;
   const tryWith = async (changes: Partial<Plan>): Promise<Verdict> => {
     if (hasHung) return finding;
-    const verdict = await check.attempt({ ...plan, ...changes }, subject);
+    const verdict = await check.attempt(planWith(changes), subject);
     hasHung = verdict?.kind === 'stuck';
     return verdict;
   };

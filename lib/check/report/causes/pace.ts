@@ -95,9 +95,9 @@ const readerLosesOut: Rule = async (evidence) => {
 };
 
 const tripsOnEmptyChunk: Rule = async (evidence) => {
-  const { chunks, sides, finding, plan, passesWith } = evidence;
-  const filled = plan.sizes.filter((size) => size > 0);
-  if (!plan.sizes.includes(0) || !(await passesWith({ sizes: filled }))) return false;
+  const { chunks, sides, finding, passesWith } = evidence;
+  const filled = chunks.map(({ length }) => length).filter(Boolean);
+  if (filled.length === chunks.length || !(await passesWith({ sizes: filled }))) return false;
   if (finding.code === 'hang')
     return withCure(evidence, 'an empty chunk is never answered', {
       node: 'call back for it too',
