@@ -34,12 +34,15 @@ const CHECK_FLOORS = [
   ['http'],
 ];
 
+// The files at the root that a top floor may import.
+const OWN_FILES = { cli: ['index.ts'], store: ['options.ts'], http: ['options.ts'] };
+
 const zonesOf = (root, rows) =>
   rows.flatMap((row, level) =>
     row.map((folder) => ({
       target: `${root}/${folder}`,
       from: root,
-      except: [folder, ...rows.slice(0, level).flat(), ...(folder === 'cli' ? ['index.ts'] : [])],
+      except: [folder, ...rows.slice(0, level).flat(), ...(OWN_FILES[folder] ?? [])],
       message: 'A folder imports only from the floors below it: see docs/architecture.md.',
     })),
   );

@@ -49,6 +49,9 @@ export const WATCH_RESPONSE = [
   "server.prependListener('request', (_, res) => (response = res));",
 ];
 
+/** The lines hold their data in memory. */
+export const MAX_BYTES = 2 ** 29;
+
 const LEAST_HANG_MS = 1000;
 const REPEATS = 10;
 

@@ -1,51 +1,28 @@
 // A run in which a script holds one end of some connections, and the code under test the other.
 // The script runs outside the sandbox, and stands still once the run is over.
 import type { Sandbox } from '#platform/sandbox';
-import { type Cancel, now } from '#platform/timers';
 import { fixture } from '../../fixture';
 import { ignore } from '../../ports/port';
 import { RECIPE, type Recipe } from '../../sources/recipe';
-import { errorFinding, type Finding, isFinding, type Verdict } from '../model/finding';
-import { HTTP_MS } from '../running/limits';
-import { Run, type RunGround } from '../running/run';
+import { errorFinding, isFinding, type Verdict } from '../model/finding';
+import type { RunGround } from '../running/run';
 import type { Awaited, HttpFault, Phase } from './fault';
-
-/** How long a run waits in vain, with nothing of the code's pending and with something. */
-export interface WaitLimit {
-  readonly idle: number;
-  readonly busy: number;
-}
+import { WaitingRun, type Waits } from './waiting-run';
 
 /** What a session adds to the ground of each run. */
-export interface HttpGround {
-  readonly hang: WaitLimit;
-  readonly release: WaitLimit;
-  /** For code in another process, of which nothing can be seen. */
-  readonly idleMs?: number;
+export interface HttpGround extends Waits {
   readonly firstSeed: number;
   newFolder(): string;
   newSandbox(onEscape: (error: unknown) => void): Sandbox;
 }
 
-interface Waiter {
-  isMet(): boolean;
-  wake(): void;
-  awaited?: () => Awaited;
-}
-
-export class HttpRun extends Run {
+export class HttpRun extends WaitingRun {
   /** Goes with whatever is found from now on. */
   phase: Phase | undefined;
-  /** Whether it hung while the code still had something pending. */
-  wasBusy = false;
   readonly #controller = new AbortController();
-  readonly #waiters = new Set<Waiter>();
-  readonly #gauges: (() => number)[] = [];
   readonly #releases: (() => unknown)[] = [];
   readonly #released: Promise<unknown>[] = [];
   #sandbox: Sandbox;
-  #stopWatching: Cancel = ignore;
-  #events = 0;
   #contents = 0;
   #isCutShort = false;
   #isDiskSlow = false;
@@ -54,7 +31,7 @@ export class HttpRun extends Run {
     ground: RunGround,
     private readonly terms: HttpGround,
   ) {
-    super(ground);
+    super(ground, terms);
     this.#sandbox = ground.sandbox;
   }
 
@@ -85,17 +62,14 @@ export class HttpRun extends Run {
     const trouble = await this.over;
     await Promise.allSettled(this.#released);
     if (thrown) throw thrown.error;
+    if (!trouble) return verdict;
     // An error may come late, so the phase says nothing about it.
-    return trouble?.kind === 'escape'
-      ? trouble
-      : trouble
-        ? { ...trouble, phase: this.phase }
-        : verdict;
+    return trouble?.kind === 'escape' ? trouble : { ...trouble, phase: this.phase };
   }
 
   /** Ends the run, and with it the script. */
   fail(fault: HttpFault): Promise<never> {
-    this.finish({ ...fault, kind: fault.kind ?? 'conduct' } as Finding);
+    this.finish({ ...fault, kind: fault.kind ?? 'conduct' });
     return new Promise(ignore);
   }
 
@@ -144,17 +118,6 @@ export class HttpRun extends Run {
     return this.isOver ? new Promise(ignore) : thing;
   }
 
-  /** Says that something has happened: the run has got on, and waits look at their conditions. */
-  readonly notify = (): void => {
-    this.#events++;
-    for (const waiter of this.#waiters) if (waiter.isMet()) waiter.wake();
-  };
-
-  /** A number whose every change counts as progress. */
-  watch(gauge: () => number): void {
-    this.#gauges.push(gauge);
-  }
-
   /** Calls the code under test in its sandbox. A throw ends the run. */
   enter<T>(work: () => T, sandbox = this.sandbox): T | undefined {
     try {
@@ -188,98 +151,11 @@ export class HttpRun extends Run {
     return 'value' in outcome ? outcome.value : this.fail(errorFinding(call, outcome.error));
   }
 
-  /** Waits until `isMet` after a `notify`. With no progress meanwhile, the run hangs. */
-  until(isMet: () => boolean, awaited: () => Awaited): Promise<void> {
-    return new Promise((resolve) => {
-      if (this.isOver) return;
-      if (isMet()) return resolve();
-      const waiter = { isMet, awaited, wake: () => (this.#waiters.delete(waiter), resolve()) };
-      this.#waiters.add(waiter);
-    });
-  }
-
-  /** Whether `isMet` within a short wait. */
-  soon(isMet: () => boolean): Promise<boolean> {
-    return this.#within({ idle: HTTP_MS.soon, busy: HTTP_MS.soon }, isMet);
-  }
-
-  /** Whether `isMet` within the time that code has to tidy up. */
-  eventually(isMet: () => boolean): Promise<boolean> {
-    return this.#within(this.terms.release, isMet);
-  }
-
-  /** Waits until the code has done all that it can with what it was given. */
-  async idle({ waitsForTimers = false } = {}): Promise<void> {
-    const deadline = now() + HTTP_MS.mostToIdle;
-    for (let before = ''; !this.isOver && now() < deadline;) {
-      const { file, timer } = this.sandbox.pending(HTTP_MS.shortTimer) ?? {};
-      const state = file || (timer && waitsForTimers) ? '' : this.progress();
-      if (state && state === before) return;
-      before = state;
-      await this.sleep(this.terms.idleMs ?? 1);
-      await this.sleep(0);
-    }
-  }
-
-  /** Only a wait in `until` can hang. */
-  override watchForHang(): void {
-    const { idle, busy } = this.terms.hang;
-    const progress = (): unknown => (this.#awaited() ? this.progress() : NaN);
-    // Stalls that follow one another with no progress between them add up.
-    const watch = (ms: number, earlier = 0): void => {
-      const seen = this.progress();
-      const onStall = (): void => {
-        const waited = ms + (seen === this.progress() ? earlier : 0);
-        this.wasBusy = this.#isBusy(busy);
-        const limit = this.wasBusy ? busy : idle;
-        if (waited >= limit) this.finish(this.hangFinding(waited));
-        else watch(Math.min(idle, limit - waited), waited);
-      };
-      if (!this.isOver) this.#stopWatching = this.watchAside(ms, progress, onStall);
-    };
-    watch(idle);
-  }
-
-  protected progress(): string {
-    return [this.#events, ...this.#gauges.map((gauge) => gauge())].join();
-  }
-
-  protected hangFinding(ms: number): Finding {
-    const awaited = this.#awaited()?.() ?? { on: 'connection' };
-    return { kind: 'stuck', code: 'http-hang', ms, awaited };
-  }
-
-  protected release(): void {
-    this.#stopWatching();
-    if (this.#awaited()) this.sandbox.abandon();
-    this.#waiters.clear();
+  protected override release(): void {
+    super.release();
     this.#controller.abort();
     for (const release of this.#releases.splice(0).reverse()) {
       this.enter(() => this.#released.push(Promise.resolve(release())));
     }
-  }
-
-  #awaited(): (() => Awaited) | undefined {
-    return [...this.#waiters].find(({ awaited }) => awaited)?.awaited;
-  }
-
-  #isBusy(ms: number): boolean {
-    const pending = this.sandbox.pending(ms);
-    return !pending || pending.file || pending.timer;
-  }
-
-  /** It counts its own pauses and not the clock, so a starved process is given its turns. */
-  async #within({ idle, busy }: WaitLimit, isMet: () => boolean): Promise<boolean> {
-    for (let waited = 0; !isMet();) {
-      if (this.isOver) return new Promise(ignore);
-      if (waited >= (this.#isBusy(busy) ? busy : idle)) return false;
-      const gap = Math.ceil((waited + 1) / 4);
-      const waiter: Waiter = { isMet, wake: ignore };
-      this.#waiters.add(waiter);
-      await this.wait((wake) => this.later(gap, (waiter.wake = wake)));
-      this.#waiters.delete(waiter);
-      waited += gap;
-    }
-    return true;
   }
 }

@@ -1,6 +1,6 @@
 // A route as its clients meet it in one run: an address, and the requests that are made to it.
 import type { HttpRun } from './run';
-import type { Peer, Served } from './serving/served';
+import { HAS_PEERS, type Peer, type Served } from './serving/served';
 import { Answer } from './wire/answer';
 import { Connection } from './wire/connection';
 
@@ -24,8 +24,6 @@ export interface Asking {
   body?(chunk: Buffer): void;
 }
 
-/** Bun accepts a connection late and miscounts its bytes, so its end is seen as a remote one is. */
-const SEES_PEERS = !process.versions.bun;
 /** How much of an error's text is kept. */
 const EXCERPT_LENGTH = 200;
 /** The answer to an upload is held in memory, and any other must end. */
@@ -48,7 +46,7 @@ export class Site {
     await run.until(
       () =>
         connection.isClosed ||
-        (connection.isConnected && (!served || !SEES_PEERS || !!served.peerOf(connection.port))),
+        (connection.isConnected && (!served || !HAS_PEERS || !!served.peerOf(connection.port))),
       () => ({ on: 'connection' }),
     );
     if (connection.isConnected) return connection;
@@ -89,7 +87,7 @@ export class Exchange {
     readonly connection: Connection,
     asking: Asking,
   ) {
-    this.peer = SEES_PEERS ? site.served?.peerOf(connection.port) : undefined;
+    this.peer = site.served?.peerOf(connection.port);
     if (this.peer) this.peer.response = undefined;
     const most = MAX_SURPLUS + 2 * (asking.size ?? 0);
     this.answer = new Answer(asking.method, {

@@ -16,7 +16,7 @@ export interface Search {
   /** How many runs the check has made, and when it began, on all subjects. */
   readonly progress: { readonly runs: number; readonly start?: number };
   /** Says what a pass leaves uncovered. */
-  note(text: string, finding?: Finding): void;
+  note(this: void, text: string, finding?: Finding): void;
   /** Lifts the limit on the check's time, for long runs that the caller has asked for. */
   takeTime(): void;
 }

@@ -99,7 +99,7 @@ export class DownloadVisit {
   async stalled({ exchange }: Download, ms = HTTP_MS.trickle): Promise<void> {
     const { socket } = exchange.peer ?? {};
     await exchange.until(() => !socket || socket.bytesWritten > 0 || socket.destroyed);
-    await this.run.quiet(ms);
+    await this.run.quiet(socket ? ms : HTTP_MS.soon);
   }
 
   /** Every source since the supply was set must be closed, but a file that the route always keeps. */

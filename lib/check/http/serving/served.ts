@@ -4,6 +4,7 @@ import type { Socket } from 'node:net';
 import { type Listening, listenOnLoopback } from '../../../net/listen';
 import { invalidType, invalidValue } from '../../../options/errors';
 import { hasMethod } from '../../../options/validate';
+import { realProcess } from '../../../platform/node/runtime';
 import type { HttpRun } from '../run';
 import { type FetchHandler, fetchListener } from './fetch-listener';
 
@@ -19,6 +20,9 @@ export interface Peer {
   /** Called just before the head of a final response is written. */
   onAnswer?: (status: number) => void;
 }
+
+/** Bun's server only imitates sockets, so nothing that they tell can be relied on. */
+export const HAS_PEERS = !realProcess.versions.bun;
 
 const RESULT = "makeHandler's result";
 const HANDLERS =
@@ -75,7 +79,7 @@ export class Served {
   }
 
   peerOf(port: number | undefined): Peer | undefined {
-    return this.#peers.get(port);
+    return HAS_PEERS ? this.#peers.get(port) : undefined;
   }
 
   readonly #onConnection = (socket: Socket): void => {

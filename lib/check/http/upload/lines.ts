@@ -10,6 +10,7 @@ import {
   headersOf,
   httpModuleFor,
   IDLE,
+  MAX_BYTES,
   serving,
   SLOW_DISK,
   WATCH_RESPONSE,
@@ -21,9 +22,6 @@ import { has } from './traits';
 import { fileNameOf } from './visit';
 
 type Case = Failing<UploadSubject>;
-
-/** The lines hold their files in memory. */
-const MAX_BYTES = 2 ** 29;
 
 export function uploadLines(failing: Case): string | undefined {
   const { subject, plan, finding } = failing;

@@ -5,6 +5,7 @@ import { allocate, commonPrefix } from '../../../../sources/bytes';
 import { passWithNote } from '../../../model/finding';
 import type { Plan } from '../../../model/plan';
 import { HTTP_MS } from '../../../running/limits';
+import { HAS_PEERS } from '../../serving/served';
 import { DELIMITER } from '../../wire/form';
 import type { Entry } from '../listing';
 import { uploadCheck, type UploadSubject } from '../subject';
@@ -15,7 +16,7 @@ import { isBusy, type UploadVisit } from '../visit';
 const HALF_FILE =
   "an upload that is cut short leaves a half file, which fails under also: 'atomic'";
 const UNSEEN = 'it saves nothing in folder, so a half file cannot be seen';
-const ELSEWHERE = 'for a URL, a 2xx to a short body is seen only if it reaches the client';
+const ELSEWHERE = 'here a 2xx to a short body is seen only if it reaches the client';
 
 export const abort = uploadCheck({
   name: 'abort',
@@ -23,7 +24,7 @@ export const abort = uploadCheck({
   lateness: 1,
 
   plans(subject, { note }) {
-    if (subject.kind === 'url') note(ELSEWHERE);
+    if (subject.kind === 'url' || !HAS_PEERS) note(ELSEWHERE);
     if (!subject.usesFolder) note(UNSEEN);
     return abortPlans(subject);
   },
