@@ -23,6 +23,7 @@ export interface ChecksResult {
   ok: boolean;
   checks: CheckOutcome[];
   failures: PlainFailure[];
+  shard?: string;
   error?: string;
 }
 

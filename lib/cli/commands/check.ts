@@ -1,10 +1,12 @@
+import { invalidValue } from '../../options/errors';
 import { quote } from '../../options/show';
 import { parseSize } from '../../options/size';
 import { optional, parseDuration, parseName, parseWholeNumber } from '../arguments';
 import { namesIn } from '../checking/flags';
-import { withCheckProgress } from '../checking/progress';
+import { type Goal, withCheckProgress } from '../checking/progress';
 import { parseValues } from '../checking/values-file';
 import { emptyResult, reportVerdict } from '../checking/verdict';
+import { formatShard, parseShard } from '../data/shard';
 import { usageError } from '../failure';
 import { verdictOfStory } from '../host/ending';
 import { runHosted } from '../host/hosting';
@@ -32,14 +34,18 @@ export interface CheckOptions extends ResultOptions, FunctionTargets {
   seed?: string;
   timeout?: string;
   replay?: string;
+  explore?: string;
+  shard?: string;
 }
 
 export function check(module: string | undefined, options: CheckOptions): Promise<number> {
   const described = { ...options, subject: module, target: options.programs };
   return withResult(described, emptyResult(), async (result) => {
     const job = await jobOf(module, options);
+    result.shard = job.scope.shard && formatShard(job.scope.shard);
+    const goal = { runs: job.options.explore, ms: job.scope.exploreMs };
     const story = await interruptible((signal) =>
-      withCheckProgress((onRun) => runHosted(job, { signal, onRun })),
+      withCheckProgress((onRun) => runHosted(job, { signal, onRun }), goal),
     );
     const name = module === undefined ? 'the checker' : quote(module);
     reportVerdict(verdictOfStory(story, name), result, unaskedBy(options));
@@ -50,7 +56,10 @@ async function jobOf(module: string | undefined, options: CheckOptions): Promise
   refuseConflicts(options);
   const { roundTrip = false, truncation, records, thorough, replay } = options;
   const subject = subjectOf(module, options.programs);
+  const { runs, ms } = optional('--explore', options.explore, parseGoal) ?? {};
+  const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   const settings = {
+    explore: runs,
     records,
     thorough,
     replay,
@@ -71,7 +80,8 @@ async function jobOf(module: string | undefined, options: CheckOptions): Promise
   }
   const given = Object.entries(settings).filter(([, value]) => value !== undefined);
   const functions = Object.fromEntries(FUNCTION_OPTIONS.map((name) => [name, options[name]]));
-  return { subject, functions, isRoundTrip: roundTrip, options: Object.fromEntries(given) };
+  const scope = { shard, exploreMs: ms };
+  return { subject, functions, scope, isRoundTrip: roundTrip, options: Object.fromEntries(given) };
 }
 
 function refuseConflicts(options: CheckOptions): void {
@@ -103,6 +113,18 @@ function subjectOf(module: string | undefined, commands: string[] | undefined): 
   if (!commands) throw usageError('give a module to check, or --command');
   if (commands.some((command) => !command.trim())) throw usageError('--command is empty');
   return { commands };
+}
+
+/** A bare number counts runs. */
+function parseGoal(name: string, text: string): Goal {
+  try {
+    if (/[smh]/i.test(text)) return { ms: parseDuration(name, text) };
+    const runs = parseWholeNumber(name, text);
+    if (runs > 0) return { runs };
+  } catch {
+    // The message below names both forms.
+  }
+  throw invalidValue(name, text, 'a number of runs such as 50000, or a time such as 30s or 10min');
 }
 
 function parseTruncation(text: string): 'records' {

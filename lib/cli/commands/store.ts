@@ -5,7 +5,7 @@ import { parsePositiveSize } from '../../options/size';
 import { optional, parseDuration, parseWholeNumber } from '../arguments';
 import { namesIn, useFlagsInMessages } from '../checking/flags';
 import { withCheckProgress } from '../checking/progress';
-import { type ChecksResult, emptyResult, reportVerdict, verdictOf } from '../checking/verdict';
+import { emptyResult, reportVerdict, verdictOf } from '../checking/verdict';
 import { formatShard, parseShard } from '../data/shard';
 import { usageError } from '../failure';
 import { interruptible } from '../io/interrupt';
@@ -26,14 +26,10 @@ export interface StoreOptions extends ResultOptions, StoreChoice {
   shard?: string;
 }
 
-interface Result extends ChecksResult {
-  shard?: string;
-}
-
 export function store(url: string | undefined, options: StoreOptions): Promise<number> {
   // A signature in the query changes from run to run.
   const described = { ...options, target: [url?.replace(/\?.*/s, '') ?? ''] };
-  return withResult<Result>(described, emptyResult(), async (result) => {
+  return withResult(described, emptyResult(), async (result) => {
     useFlagsInMessages();
     const settings = settingsOf(options);
     const shard = options.shard === undefined ? undefined : parseShard(options.shard);

@@ -3,12 +3,8 @@
 import { buffer } from 'node:stream/consumers';
 import { deserialize } from 'node:v8';
 import { after } from '#platform/timers';
-import {
-  checkRoundTrip,
-  checkTransform,
-  type CheckTransformOptions,
-  type MakeStages,
-} from '../../index';
+import { checkStagesWithin } from '../../check/check-stages';
+import type { MakeStages } from '../../index';
 import { fromCommand } from '../../stages/from-command';
 import { useFlagsInMessages } from '../checking/flags';
 import { type Verdict, verdictOf } from '../checking/verdict';
@@ -54,9 +50,8 @@ async function stagesOf(subject: Subject): Promise<MakeStages> {
 }
 
 async function work(): Promise<Verdict> {
-  const { subject, functions, isRoundTrip, options } = deserialize(
-    await buffer(process.stdin),
-  ) as Job;
+  const job = deserialize(await buffer(process.stdin)) as Job;
+  const { subject, functions, scope, isRoundTrip, options } = job;
   const makeStages = await stagesOf(subject);
   const module = 'module' in subject ? subject.module : undefined;
   for (const [name, target] of Object.entries(functions)) {
@@ -66,8 +61,8 @@ async function work(): Promise<Verdict> {
   // Only now, so that a module that waits for nothing ends the process.
   beat();
   options.onProgress = ({ check, runs, replay }) => send({ kind: 'run', check, runs, replay });
-  const check = isRoundTrip ? checkRoundTrip : checkTransform;
-  return verdictOf(check(makeStages, options as CheckTransformOptions));
+  const call = isRoundTrip ? 'round-trip' : 'transform';
+  return verdictOf(checkStagesWithin(scope, call, makeStages, options));
 }
 
 // A module may throw from a timer of its own.

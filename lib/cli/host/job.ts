@@ -1,5 +1,6 @@
 // What the `check` command and the process that hosts the code under test tell each other.
 import type { CheckTransformOptions } from '../../index';
+import type { Shard } from '../../options/share';
 import type { Step } from '../checking/progress';
 import type { Verdict } from '../checking/verdict';
 
@@ -18,6 +19,8 @@ export type FunctionTargets = Partial<Record<(typeof FUNCTION_OPTIONS)[number], 
 export interface Job {
   subject: Subject;
   functions: FunctionTargets;
+  /** What only the command can ask of `explore`. */
+  scope: { shard?: Shard; exploreMs?: number };
   isRoundTrip: boolean;
   options: Partial<CheckTransformOptions>;
 }

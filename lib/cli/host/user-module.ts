@@ -40,7 +40,7 @@ export async function loadFunction(
 async function functionIn(file: string, name: string, purpose: string): Promise<Exported> {
   const layers = layersOf(await load(file));
   const exported = name === 'default' ? defaultOf(layers) : layers.find(has(name))?.[name];
-  if (typeof exported === 'function') return exported as Exported;
+  if (typeof exported === 'function') return exported;
   const role = name === 'default' ? 'default export' : `export ${quote(name)}`;
   throw usageError(
     `the ${role} of ${quote(file)} must be a function ${purpose};` +

@@ -16,6 +16,8 @@ export function defineCheck(program: Command, exitWith: ExitWith): void {
     .option('--no-records', 'compare the output joined')
     .option('--truncation [records]', 'input cut short must give an error, unless after a record')
     .option('--thorough', 'also try other inputs, long inputs and bad input')
+    .option('--explore <runs|time>', 'search at random for this long, such as 50000 or 10min')
+    .option('--shard <i/n>', 'explore other scripts than the other jobs, such as 2/8')
     .option('--encode <export>', 'for a decoder: turns --input, the content, into its input')
     .option('--reference <export>', 'gives the right output for any input')
     .option('--normalize <export>', 'maps the output before it is compared')
@@ -39,6 +41,7 @@ export function defineCheck(program: Command, exitWith: ExitWith): void {
       examples(
         'check ./my-transform.js --input sample.csv',
         'check src/parser.ts#makeParser --input sample.csv --expected-json rows.json --thorough',
+        'check ./my-decoder.js --input sample.txt --round-trip --encode encode --explore 10min',
         "check --command 'sed s/a/b/' --input sample.txt",
       ),
     )
