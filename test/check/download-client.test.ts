@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
+import { setImmediate } from 'node:timers/promises';
 import { checkDownloadClient } from 'streamproof/net';
 import t from 'tap';
 import { outcomeOf } from '../support/checking';
@@ -123,6 +124,21 @@ t.test('further causes are listed, each once', async (t) => {
     [failures[0], ...failures[0].others].map(({ code }) => code),
     ['client-appends-whole', 'client-misplaces-part', 'client-mixes-versions'],
   );
+});
+
+t.test('work that gets nowhere is a hang', async (t) => {
+  let isOver = false;
+  async function* emptyChunks() {
+    for (;;) yield await setImmediate(Buffer.alloc(0));
+  }
+  async function askingForEver(url) {
+    while (!isOver) await get(url).then(buffer).catch(String);
+  }
+  for (const client of [emptyChunks, askingForEver]) {
+    const { failures } = await rejection(checkDownloadClient(client, { timeout: 100 }));
+    t.equal(failures[0].code, 'http-hang', client.name);
+  }
+  isOver = true;
 });
 
 t.test('the server and the folder are gone, however the call ends', async (t) => {

@@ -3,8 +3,6 @@ const t = require('tap');
 const streamproof = require('../../..');
 const { testSnippets } = require('../../../test/support/snippets/harness');
 
-for (const group of ['claims']) {
-  t.test(`${group}: what is printed fails on the broken code, and passes on the mended`, (t) =>
-    testSnippets(t, streamproof, group),
-  );
-}
+t.test('what is printed fails on the broken code, and passes on the mended', (t) =>
+  testSnippets(t, streamproof, 'claims'),
+);

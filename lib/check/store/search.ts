@@ -87,7 +87,7 @@ export class StoreSearch {
       if (!finding) passed = plan;
       if (!finding || !isNew(finding)) continue;
       const failing = { check, subject, plan, finding };
-      const isQuick = now() - start < STORE_MS.slowestToShrink || finding.kind !== 'stuck';
+      const isQuick = now() - start < STORE_MS.slowestToShrink;
       const canShrink = check.climbsSizes && isQuick && finding.code !== 'early-put';
       loop.fail(canShrink && passed ? await this.#shrink(failing, passed) : failing, true);
       // A call that never came back may hold a lock that all the others need.

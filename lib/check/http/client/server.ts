@@ -10,8 +10,11 @@ import { bodyOf, headOf, send } from './wire';
 
 const END_OF_HEAD = '\r\n\r\n';
 const MAX_HEAD = 65_536;
-/** So many requests are kept and count as progress. A client that makes more is in a loop. */
+/** So many requests are kept: the first and the last. */
 const MAX_REQUESTS = 10_000;
+/** A client that asks for the same more often is in a loop, and makes no progress by it. */
+const MAX_REPEATS = 16;
+const LOOP_WINDOW = 256;
 /** These happen once, so that a client which asks again can get on. */
 const ONCE: Scenario['afterCut'][] = ['busy', 'earlier', 'later', 'less'];
 
@@ -75,9 +78,10 @@ export class DownloadServer {
     const cut = hasBody && answer.part && answer.body.size > 0 ? this.#takeCut() : undefined;
     const cutAfter = cut && Math.min(cut.after ?? Infinity, answer.body.size - 1);
     const { status, part, tag } = answer;
-    const isInLoop = this.#exchanges.length >= MAX_REQUESTS;
-    if (!isInLoop)
-      this.#exchanges.push({ request, status, part, tag, cutAfter, delivered: this.delivered });
+    const isSame = (one: Exchange): boolean => one.request.headers.range === request.headers.range;
+    const isInLoop = this.#exchanges.slice(-LOOP_WINDOW).filter(isSame).length >= MAX_REPEATS;
+    this.#exchanges.push({ request, status, part, tag, cutAfter, delivered: this.delivered });
+    if (this.#exchanges.length > MAX_REQUESTS) this.#exchanges.splice(MAX_REQUESTS / 2, 1);
 
     const closes = scenario.closes || /close/i.test(request.headers.connection ?? '');
     // HTTP/1.0 has no chunks and no interim answers.

@@ -119,7 +119,9 @@ export class ClientVisit {
     let received: number | undefined;
     let inFile: { result: unknown; saved: number | undefined } | undefined;
 
-    run.watch(() => sizeOf(file) ?? -1);
+    // A file that is written over and over, or past the end, shows no progress.
+    let most = -1;
+    run.watch(() => (most = Math.min(Math.max(most, sizeOf(file) ?? -1), size)));
     const called = await run.call(
       () => ({ on: 'call', call: 'the download', received }),
       async (): Promise<Outcome | undefined> => {
@@ -133,7 +135,7 @@ export class ClientVisit {
         subject.facts.result = describeResult(result, {});
         return readResult(run, result, contents, scenario.reading, (count) => {
           server.delivered = received = (received ?? 0) + count;
-          run.notify();
+          if (count > 0) run.notify();
         });
       },
     );

@@ -37,7 +37,7 @@ export function headOf({ status, headers, body }: Answer, form: Form): string {
 /** Without `isEnded`, a chunked body lacks the last chunk, which marks its end. */
 export function* bodyOf({ body }: Answer, form: Form, isEnded = true): Generator<Buffer> {
   const chunks = chunksOf(body, chunkSizeFor(body.size));
-  if (form.framing !== 'chunked') return yield* chunks;
+  if (form.framing !== 'chunked') return void (yield* chunks);
   const { extension = '', trailer = '' } = form.hasExtras ? EXTRAS : {};
   for (const chunk of chunks) {
     yield Buffer.from(`${chunk.length.toString(16)}${extension}\r\n`);
