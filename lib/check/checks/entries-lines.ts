@@ -66,13 +66,13 @@ function stopping({ sizes, variant }: Plan, { facts }: Subject): CallOptions {
   if (variant === 'overlong') {
     const filler = `Buffer.alloc(${FILLER.size}, '${FILLER.byte}')`;
     return {
-      feed: ({ driver, take }) => [
-        take(sizes, driver.write),
+      feed: (pen) => [
+        pen.take(sizes, pen.driver.write),
         block(`for (let count = 0; count < ${FILLER.chunks}; count++)`, [
           'await setImmediate();',
-          driver.write(filler),
+          pen.driver.write(filler),
         ]),
-        driver.end(''),
+        pen.driver.end(''),
       ],
     };
   }
