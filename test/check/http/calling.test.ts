@@ -197,3 +197,17 @@ t.test('the checker loads on first use, prints nothing, and works in a worker', 
     stderr: '',
   });
 });
+
+t.test('looking for leaks does not keep require from following a link', async (t) => {
+  const root = fs.realpathSync(t.testdir({ 'real.js': '' }));
+  const resolved = new Set();
+  let links = 0;
+  const resolving = (context) => (req, res) => {
+    const link = `${root}/link-${links++}.js`;
+    fs.symlinkSync('real.js', link);
+    req.on('end', () => resolved.add(require.resolve(link)));
+    upload(context)(req, res);
+  };
+  await checkUploadRoute(resolving, { only: 'leaks', maxSize: 200 });
+  t.same([...resolved], [`${root}/real.js`]);
+});

@@ -1,6 +1,13 @@
 // Which file descriptors belong to whom. Node tells of no descriptor, so this watches the callbacks
 // of `fs.open`, and lays any other new file to the code that was running when it appeared.
-import { closeSync, fstatSync, openSync, readdirSync, readlinkSync } from 'node:fs';
+import {
+  type BigIntStats,
+  closeSync,
+  fstatSync,
+  openSync,
+  readdirSync,
+  readlinkSync,
+} from 'node:fs';
 
 interface OpenFile<Owner> {
   owner: Owner | undefined;
@@ -45,7 +52,7 @@ export class OpenFiles<Owner> {
     for (const fd of numbers) {
       if (this.#files.has(fd)) continue;
       // Sockets and pipes are known by their handles.
-      const isFile = attempt(() => fstatSync(fd))?.isFile();
+      const isFile = statsOf(fd)?.isFile();
       if (isFile !== undefined) this.note(fd, isFile ? owner : undefined, undefined);
     }
   }
@@ -56,8 +63,13 @@ export function pathOf(fd: number): string | undefined {
   return attempt(() => readlinkSync(`/proc/self/fd/${fd}`))?.replace(/ \(deleted\)$/, '');
 }
 
+/** Plain stats of a socket stay in a shared array, over which `realpathSync` then skips its links. */
+function statsOf(fd: number): BigIntStats | undefined {
+  return attempt(() => fstatSync(fd, { bigint: true }));
+}
+
 function identify(fd: number): string | undefined {
-  const stats = attempt(() => fstatSync(fd));
+  const stats = statsOf(fd);
   return stats && `${stats.dev}:${stats.ino}`;
 }
 
