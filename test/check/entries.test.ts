@@ -102,7 +102,18 @@ t.test('a body that comes only while the next value is asked for gets a note', a
   );
 });
 
-t.test('so does a TransformStream that leaves a body waiting after an abort', async (t) => {
+t.test('a parser that calls back is not held up', async (t) => {
+  const make = () =>
+    stage.fromParser((emit) => {
+      const body = new PassThrough();
+      emit({ body });
+      return { write: (chunk) => body.write(chunk), end: () => void body.end() };
+    });
+  const { checks } = await checkTransform(make, { input: 'abcd', only });
+  t.strictSame([checks.at(-1).status, checks.at(-1).notes], ['passed', undefined]);
+});
+
+t.test('a TransformStream that leaves a body waiting after an abort gets a note', async (t) => {
   const { checks } = await checkTransform(() => webParser({ forgets: 'cancel' }), { input, only });
   t.match(checks.at(-1), { name: 'entries', status: 'passed', notes: [/never settles/] });
 });

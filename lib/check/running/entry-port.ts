@@ -29,6 +29,8 @@ export type Bodies = 'flowing' | BodyReader;
 /** What the port needs of its run. */
 export interface EntryHost {
   readonly bodies: Bodies | undefined;
+  /** False for a parser that calls back, whose caller cannot hold the next value back. */
+  readonly takesTurns: boolean;
   /** Hears of each body, and of each of its chunks. */
   moved(): void;
   overflowed(): void;
@@ -74,14 +76,16 @@ class Entries {
   #bodies: Set<OutputPort> | undefined;
   #isPaused = true;
   /** The bodies of a demultiplexer end only if all are read at once. */
-  #readsAhead = false;
+  #readsAhead: boolean;
   #stopWatching: Cancel | undefined;
   #isReleased = false;
 
   constructor(
     private readonly listener: StageListener,
     private readonly host: EntryHost,
-  ) {}
+  ) {
+    this.#readsAhead = !host.takesTurns;
+  }
 
   add(value: unknown): void {
     const bodies = bodiesOf(value);
@@ -118,17 +122,21 @@ class Entries {
     this.outer?.[isHeld ? 'pause' : 'resume']();
   }
 
-  #read(entry: Entry, bodies: object[]): void {
-    const { host, listener } = this;
-    host.moved();
-    if (!this.#readsAhead) this.outer?.pause();
-    this.#stopWatching ??= host.whenStuck(() => {
+  #holdOuter(): void {
+    this.outer?.pause();
+    this.#stopWatching ??= this.host.whenStuck(() => {
       this.#stopWatching = undefined;
       if (this.#queue.length === 0) return;
       this.#readsAhead = true;
-      host.readAhead();
+      this.host.readAhead();
       this.#pace();
     });
+  }
+
+  #read(entry: Entry, bodies: object[]): void {
+    const { host, listener } = this;
+    host.moved();
+    if (!this.#readsAhead) this.#holdOuter();
     const replace = (contents: unknown[]): unknown =>
       withContents(entry.value, new Map(bodies.map((body, index) => [body, contents[index]])));
     if (host.bodies === 'flowing') listener.data(replace([]));

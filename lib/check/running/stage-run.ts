@@ -234,18 +234,19 @@ export class StageRun extends Run {
         return this.#guard?.guardStage(port, stage) ?? port;
       };
       const isRead = index + 1 === (observer.upTo ?? this.stages.length);
-      const open = isRead ? withBodiesRead(openBare, this.#entryHost()) : openBare;
+      const open = isRead ? withBodiesRead(openBare, this.#entryHost(stage)) : openBare;
       this.chain.add((listener) => observer.open?.(open, listener, index) ?? open(listener));
     }
     if (this.isOver) this.chain.release();
     else this.chain.start();
   }
 
-  #entryHost(): EntryHost {
+  #entryHost(stage: unknown): EntryHost {
     const hasInputLeft = (): boolean => this.isBlocked || this.chain.links[0].isInputEnded;
     const progress = (): unknown => (hasInputLeft() ? this.progress() : NaN);
     return {
       bodies: this.#observer.bodies,
+      takesTurns: adapterOf(stage)?.shape !== 'parser',
       moved: () => void (this.#events++, (this.hasBodies = true)),
       readAhead: () => void (this.hasReadAhead = true),
       overflowed: () => this.finish({ kind: 'stuck', code: 'output-limit' }),
