@@ -107,14 +107,14 @@ t.test('a record that no further one brings out has no cause named', async (t) =
 t.test('a made-up record does not make a lenient parser nest', async (t) => {
   /** It keeps a stack of what is open, and takes a closing tag that does not match for text. */
   const lenient = (token, emitsText) => (emit) => {
-    const open: unknown[] = [];
+    const open: unknown[][] = [];
     let rest = '';
     const write = (chunk) => {
       const lines = (rest + chunk).split(/(?<=[>\n])/);
       rest = /[>\n]$/.test(lines.at(-1) as string) ? '' : (lines.pop() as string);
       for (const line of lines) {
         const [, closes, name] = token.exec(line) ?? [];
-        if (name && !closes) open.push([name, ...Array(200).fill(0)]) && emit(name);
+        if (name && !closes) emit(open[open.push([name, ...Array(200).fill(0)]) - 1][0]);
         else if (name && name === open.at(-1)?.[0]) open.pop();
         else if (emitsText) emit(line);
       }

@@ -184,7 +184,7 @@ function keyOf({ flood, stage = 1, variant }: Plan): string {
 
 /** The passes of `probeAtOnce`. */
 function probes(subject: Subject): Map<string, Probe> {
-  return remembered(subject, ['probes'], () => new Map());
+  return remembered(subject, ['probes'], () => new Map<string, Probe>());
 }
 
 /** The stages that no flood reached, because one before them gives its output only at the end. */

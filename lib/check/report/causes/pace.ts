@@ -2,7 +2,7 @@
 import { Buffer } from '#stream';
 import { brief } from '../../../mismatch/value-difference';
 import type { Sides } from '../../model/finding';
-import { areEqual, type Evidence, lacksTail, type Rule, withCure } from './evidence';
+import { areEqual, lacksTail, type Rule, withCure } from './evidence';
 
 const SKIP_EMPTY = 'Pass over a chunk whose length is 0';
 
