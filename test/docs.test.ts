@@ -118,29 +118,45 @@ t.test('output is held against all that a page shows', async (t) => {
     t.notOk(isShownIn('a\nb\nc\n', shown));
 });
 
-/** The names that each check call lists when it refuses these options. */
-async function namesAllowed(options) {
-  const calls = Object.entries({ ...main, ...net }).filter(([name]) => name.startsWith('check'));
-  const names = new Set();
-  for (const [, call] of calls) {
-    const { message } = await call(() => {}, options).catch((error) => error);
-    for (const [, name] of /one of (.*); got/.exec(message)[1].matchAll(/'(.*?)'/g))
-      names.add(name);
-  }
-  return [...names].sort();
+const CALLS = {
+  stages: main.checkTransform,
+  store: main.checkStore,
+  upload: net.checkUploadRoute,
+  download: net.checkDownloadRoute,
+  client: net.checkDownloadClient,
+};
+
+/** The names that a call lists when it refuses these options. */
+async function namesAllowed(call, options) {
+  const { message } = await call(() => {}, options).catch((error) => error);
+  return [.../one of (.*); got/.exec(message)[1].matchAll(/'(.*?)'/g)].map(([, name]) => name);
 }
 
-/** The names in the first column of the table with this first heading. */
-function namesListed(page, heading) {
+/** The rows of the table with this first heading: the names in the first cell, and the second cell. */
+function rowsOf(page, heading) {
   const text = fs.readFileSync(join('docs', 'reference', page), 'utf8');
   const [table] = new RegExp(`^\\| ${heading} .*\n(\\|.*\n)+`, 'm').exec(text);
-  const cells = table.match(/^\|[^|]*/gm).join();
-  return [...cells.matchAll(/`(.*?)`/g)].map(([, name]) => name).sort();
+  return [...table.matchAll(/^\|(.*?)\|(.*?)\|/gm)].flatMap(([, names, second]) =>
+    [...names.matchAll(/`(.*?)`/g)].map(([, name]) => ({ name, second: second.trim() })),
+  );
 }
 
-t.test('the tables have every check and every option, and no other', async (t) => {
-  t.same(namesListed('checks.md', 'Name'), await namesAllowed({ only: '?' }));
-  t.same(namesListed('options.md', 'Option'), await namesAllowed({ '?': true }));
+t.test('the table of checks has those of each subject, and no other', async (t) => {
+  for (const [subject, call] of Object.entries(CALLS)) {
+    const listed = rowsOf('checks.md', 'Name').filter(({ second }) => {
+      const isNamed = second.replace('function', 'stages').includes(subject);
+      return second.startsWith('all') ? !isNamed : isNamed;
+    });
+    const allowed = await namesAllowed(call, { only: '?' });
+    t.same(listed.map(({ name }) => name).sort(), allowed.sort(), subject);
+  }
+});
+
+t.test('the table of options has every option, and no other', async (t) => {
+  const calls = [...Object.values(CALLS), main.checkRoundTrip];
+  const allowed = await Promise.all(calls.map((call) => namesAllowed(call, { '?': true })));
+  const listed = rowsOf('options.md', 'Option').map(({ name }) => name);
+  t.same(listed.sort(), [...new Set(allowed.flat())].sort());
 });
 
 /** The ids that GitHub gives to a page's headings. */
