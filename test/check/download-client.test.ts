@@ -48,7 +48,7 @@ t.test('each fault is found and replayed, and its lines show it', async (t) => {
 });
 
 t.test('correct clients pass, and a check that could show nothing says so', async (t) => {
-  const maxSize = 70_000;
+  const maxSize = 500;
   const all = await checkDownloadClient((url) => resuming(url), {
     also: 'resumes',
     thorough: true,

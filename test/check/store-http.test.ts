@@ -28,14 +28,15 @@ function oneObject(t, intercept) {
 
 t.test('a broken server fails each check that can fail', async (t) => {
   const testOne = async ([name, code]) => {
-    const [{ only }, make] = CASES[name];
+    const [{ only: own }, make] = CASES[name];
+    const only = own === 'source-error' ? [own, 'source-close'] : [own];
     const store = make(true).makeStore();
     const bytesOf = async (key, range) => buffer(store.get(key, range));
     const url = await storeServer(t, { ...store, bytesOf });
     const { failures = [] } = await check(url, { only }).catch((error) => error);
     t.same(
       failures.map((failure) => [failure.check, failure.code]),
-      [[only, code]],
+      only.map((one) => [one, code]),
       name,
     );
   };
@@ -50,6 +51,17 @@ t.test('a broken server fails each check that can fail', async (t) => {
       'atomic: a store that writes in place': 'not-atomic',
     }).map(testOne),
   );
+});
+
+t.test('a server that cannot serve two readers of one object fails', async (t) => {
+  let gets = 0;
+  // The first get is that of the baseline, and the next two come at once.
+  const url = await oneObject(
+    t,
+    ({ method }, response) => method === 'GET' && ++gets === 3 && response.writeHead(423).end(),
+  );
+  const { failures } = await rejection(check(url, { replay: 'v2:slow-consumer:900:variant=pair' }));
+  t.match(failures, [{ check: 'slow-consumer', message: /two readers .* 423/ }]);
 });
 
 t.test('a check that httpStore itself makes pass says so', async (t) => {

@@ -98,6 +98,13 @@ t.test('broken commands fail each check that can fail', async (t) => {
   await Promise.all(cases.map(testOne));
 });
 
+t.test('a command that keeps the lock of a reader that has left fails', async (t) => {
+  const get = 'mkdir "objects/$KEY.lock" && cat "objects/$KEY" && rmdir "objects/$KEY.lock"';
+  const replay = '--replay=v2:slow-consumer:1000003:variant=leaving';
+  const result = await withFolder().run('store', ...FILES, '--get', get, replay);
+  t.match(result, { code: 1, stderr: 'slow-consumer: with readers that leave early' });
+});
+
 t.test('a command that fails shows its exit code and last words', async (t) => {
   const { run } = withFolder();
   const [put, get] = await Promise.all([

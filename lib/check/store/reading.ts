@@ -100,11 +100,12 @@ export function printReading(reading: Reading, size: number, stage: ResultFacts 
   return [
     printReader('read', onceBegun(reader), { ...facts, stage: stage ?? unknown }),
     reader === 'late' && [
-      isNode && "result.on('error', () => {});",
+      isNode && "result.on?.('error', () => {});",
       `await setTimeout(${STORE_MS.lateReader});`,
     ],
     `const keep = (chunk) => output.push(${keepsChunks ? 'chunk' : 'Buffer.from(chunk)'});`,
-    `await read(${isNode ? 'result' : 'result instanceof Uint8Array ? [result] : (result.body ?? result)'}, keep);`,
+    'const chunks = result instanceof Uint8Array ? [result] : (result.body ?? result);',
+    `await read(${isNode ? 'result.on ? result : Readable.from(chunks)' : 'chunks'}, keep);`,
   ];
 }
 

@@ -25,7 +25,7 @@ async function overASocket(url, isBroken) {
 }
 
 const clientCase = (only, code, make, options) => [
-  { call: 'checkDownloadClient', only, code, maxSize: 200_003, ...options },
+  { call: 'checkDownloadClient', only, code, maxSize: 9000, ...options },
   (isBroken) => ({ yourClient: (url, { file }) => make(isBroken, url, file) }),
 ];
 const flawed = (code, flaw, only = 'interruption') =>
@@ -65,19 +65,24 @@ module.exports = {
     for await (const chunk of await get(url)) fs.appendFileSync(file, chunk);
   }),
   'it has a limit': clientCase('baseline', 'client-wrong', async (isBroken, url) =>
-    (await buffer(await get(url))).subarray(0, isBroken ? 54_321 : undefined),
+    (await buffer(await get(url))).subarray(0, isBroken ? 4321 : undefined),
   ),
   'it takes a packet for the head': clientCase('chunking', 'client-wrong', (isBroken, url) =>
     overASocket(url, isBroken),
   ),
-  'it drops what must wait': clientCase('slow-consumer', 'client-wrong', async (isBroken, url) => {
-    const output = new Readable({ read() {} });
-    const isFull = () => isBroken && output.readableLength > 70_000;
-    const response = await get(url);
-    response.on('data', (chunk) => isFull() || output.push(chunk));
-    response.on('end', () => output.push(null)).on('error', (error) => output.destroy(error));
-    return output;
-  }),
+  'it drops what must wait': clientCase(
+    'slow-consumer',
+    'client-wrong',
+    async (isBroken, url) => {
+      const output = new Readable({ read() {} });
+      const isFull = () => isBroken && output.readableLength > 70_000;
+      const response = await get(url);
+      response.on('data', (chunk) => isFull() || output.push(chunk));
+      response.on('end', () => output.push(null)).on('error', (error) => output.destroy(error));
+      return output;
+    },
+    { maxSize: 200_003 },
+  ),
   'it uses a bare pipe': clientCase(
     'interruption',
     'http-hang',
@@ -111,7 +116,7 @@ module.exports = {
     'interruption',
     'client-wrong',
     (isBroken, url, file) => resumingToFile(url, file, isBroken),
-    { maxSize: undefined },
+    { maxSize: 200_003 },
   ),
   'it does not resume': clientCase('resumes', 'client-error', (isBroken, url) =>
     isBroken ? get(url) : resuming(url),
