@@ -26,6 +26,7 @@ const MISTAKES = [
   'roundTrip(data, [data.stream()])',
   "roundTrip(data, [], { timeout: '5s' })",
   "checkTransform(() => new TransformStream(), { input: data, only: 'chunks' })",
+  "checkTransform(() => new TransformStream(), { input: 'a', encode: 'gzip' })",
   'checkTransform(new TransformStream(), { input: data })',
 ];
 const PRELUDE =

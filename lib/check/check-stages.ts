@@ -15,6 +15,7 @@ import type { SampleName } from './model/plan';
 import type { Sample } from './model/sample';
 import type { Settings } from './model/settings';
 import {
+  type CheckInput,
   type CheckOptions,
   type CheckRoundTripOptions,
   type CheckSourceOptions,
@@ -50,17 +51,17 @@ const INPUT_OPTIONS = ['input', 'grow', 'explore', 'encode', 'reference'] as con
  * Runs fresh stages on one input under unkind conditions. Rejects with a `TransformCheckError`
  * that holds the smallest failing case of each check.
  */
-export function checkTransform(
+export function checkTransform<Input extends CheckInput>(
   makeStages: MakeStages,
-  options: CheckTransformOptions,
+  options: CheckTransformOptions<Input>,
 ): Promise<CheckResult> {
   return checkStagesWithin({}, 'transform', makeStages, options);
 }
 
 /** As `checkTransform`, for stages that must give their input back. */
-export function checkRoundTrip(
+export function checkRoundTrip<Input extends CheckInput = Buffer>(
   makeStages: MakeStages,
-  options?: CheckRoundTripOptions,
+  options?: CheckRoundTripOptions<Input>,
 ): Promise<CheckResult> {
   return checkStagesWithin({}, 'round-trip', makeStages, options);
 }

@@ -57,7 +57,19 @@ export interface CheckSourceOptions extends OutputCheckOptions {
   expected?: Source | readonly unknown[];
 }
 
-interface InputCheckOptions extends OutputCheckOptions {
+export type CheckInput = Source | readonly unknown[];
+
+/** What a function of the input is given. `Text` is what a string becomes. */
+type Given<Input, Text> = Input extends readonly (infer Value)[]
+  ? Value[]
+  : Input extends string
+    ? Text
+    : Buffer;
+
+/** Any function fits, such as `JSON.parse`. One that is written in place gets its parameter's type. */
+type FunctionOf<Argument> = ((argument: Argument) => unknown) | CallableFunction;
+
+interface InputCheckOptions<Input> extends OutputCheckOptions {
   /** An input that is `count` units big, for a format in which no part can be repeated. */
   grow?: (count: number) => Source;
   /** How many runs `explore` makes. Giving it also lets that check change any byte of the input. */
@@ -66,21 +78,24 @@ interface InputCheckOptions extends OutputCheckOptions {
    * For a decoder. `input` is then the content, and the stages get what this gives for it: bytes,
    * text or a readable, or a promise of one. It gets a string, a Buffer or values, as `input` is.
    */
-  encode?(content: never): unknown;
+  encode?: FunctionOf<Given<Input, string>>;
   /** The right output for any input, which it gets as a Buffer or as values. If it throws, the input is not valid. */
-  reference?(input: never): unknown;
+  reference?: FunctionOf<Given<Input, Buffer>>;
 }
 
-export interface CheckRoundTripOptions extends InputCheckOptions {
+export interface CheckRoundTripOptions<
+  Input extends CheckInput = CheckInput,
+> extends InputCheckOptions<Input> {
   /** At most 64 MiB, or values. Without it, the checker brings text, binary data and a long input. */
-  input?: Source | readonly unknown[];
+  input?: Input;
   /** The largest size that `sizes` tries. */
   maxSize?: Size;
 }
 
-export interface CheckTransformOptions extends InputCheckOptions, CheckSourceOptions {
+export interface CheckTransformOptions<Input extends CheckInput = CheckInput>
+  extends InputCheckOptions<Input>, CheckSourceOptions {
   /** One ordinary input of at most 64 MiB, or an array of values for stages that take objects. */
-  input: Source | readonly unknown[];
+  input: Input;
   /** Whether input that is cut short must give an error. */
   truncation?: Truncation;
 }

@@ -1,5 +1,6 @@
 import { createDeflate, createInflate } from 'node:zlib';
 import {
+  checkRoundTrip,
   checkTransform,
   type Fixture,
   fixture,
@@ -40,6 +41,17 @@ export async function use(url: string): Promise<number> {
   await verify(new Response(data.webStream()), data, { signal: AbortSignal.timeout(1) });
   await verifyValues(arrayStream([1], { objectMode: true }), [erlangQuantile(0.5, 1, 1)]);
   await checkTransform(() => createDeflate(), { input: data, skip: ['timing'] });
+  await checkTransform(createInflate, { input: '1', reference: JSON.parse });
+  await checkTransform(createInflate, { input: 'a', encode: (text) => text.toUpperCase() });
+  await checkTransform(createInflate, { input: 'a', reference: (bytes) => bytes.subarray(1) });
+  await checkRoundTrip(createInflate, { input: [{ id: 1 }], encode: ([{ id }]) => id.toFixed() });
+  await checkRoundTrip(createInflate, { encode: (bytes) => bytes.reverse() });
+  await checkTransform(createInflate, { input: counting });
+  await checkTransform(createInflate, {
+    input: function* () {
+      yield 'a';
+    },
+  });
   new GeneratorReadStream(counting, { bytes: 2, maxSize: 7 })
     .pipe(StreamLimiter(1))
     .pipe(new GeneratorWriteStream(counting, (error) => console.log(error?.message)));
