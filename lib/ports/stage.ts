@@ -27,7 +27,7 @@ export interface StageParts {
   /** Whether a parser is fed decoded strings. */
   takesText?: boolean;
   /** Boxed, because any value can be a result. */
-  result?: { value: unknown };
+  result?: { value: unknown; wasPromised: boolean };
 }
 
 /** What whoever opens a stage knows about its run, and asks of it. */

@@ -31,10 +31,10 @@ export class ResultPort implements OutputPort {
     try {
       const result = call();
       // Some streams have a `then` of their own.
-      if (!isPending(result) || hasMethod(result, 'pipe')) this.#open(result);
+      if (!isPending(result) || hasMethod(result, 'pipe')) this.#open(result, false);
       else
         Promise.resolve(result)
-          .then((value) => this.#open(value))
+          .then((value) => this.#open(value, true))
           .catch(fail);
     } catch (error) {
       // Later, because a listener hears nothing while its port is being opened.
@@ -61,7 +61,7 @@ export class ResultPort implements OutputPort {
     this.#port?.release();
   }
 
-  #open(value: unknown): void {
+  #open(value: unknown, wasPromised: boolean): void {
     const { listener, context } = this;
     const name = `the result of ${this.name}`;
     if (isOnlyWritable(value)) {
@@ -69,7 +69,7 @@ export class ResultPort implements OutputPort {
     }
     const readable = isReadable(value) ? value : value === undefined ? [] : [value];
     if (this.#isReleased) return openReadable(readable, name, UNHEARD).release();
-    if (context.parts) context.parts.result = { value };
+    if (context.parts) context.parts.result = { value, wasPromised };
     this.#port = openReadable(context.readResult?.(readable) ?? readable, name, {
       data: (chunk) => listener.data(chunk),
       fail: (error) => listener.fail(error),

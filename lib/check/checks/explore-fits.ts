@@ -64,7 +64,7 @@ export async function twistsFor(
       ));
   const fits: Record<Twist, boolean> = {
     cuts: allows('chunking'),
-    'end with chunk': isTimed && can('node writable'),
+    'end with chunk': isTimed && can('node writable') && first.takesLastChunk,
     cork: isTimed && can('node writable') && first.canCork,
     'large last chunk': isTimed && !writesValues,
     'one tick': isTimed,

@@ -312,6 +312,8 @@ async function confirm(
     const isByClock = steps.some(isOwnTimer)
       ? !(await agrees(rested))
       : await blameOwnTimer(subject, subject.plainPlan);
+    // One that met a timer by chance could not be replayed. The scripts that wait for it will.
+    if (!isByClock && !steps.some(isOwnTimer) && (await agrees(plan))) return undefined;
     if (isByClock)
       return passWithNote('its output follows its own timer, so some runs were not compared');
   }

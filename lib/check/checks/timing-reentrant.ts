@@ -114,11 +114,11 @@ export function reentrantLines({ subject, plan }: Failing<Subject>): Code {
   const feed = (): Code => [
     `const [chunks, acts] = [${subject.writesValues ? 'values' : `${sizesCode(plan.sizes)}.map((size) => next(size))`}, []];`,
     `const write = (chunk = chunks.shift()) => chunk !== undefined && ${first}.write(chunk);`,
-    'let isNested = false;',
-    'const writeInside = () => isNested || ((isNested = true), write(), (isNested = false));',
+    'let busy = false;',
+    'const nested = () => busy || ((busy = true), write(), (busy = false));',
     `const resume = () => ${last}.resume?.();`,
     `const pause = () => (${last}.pause?.(), setImmediate().then(resume));`,
-    "const act = () => [...(acts.shift() ?? '')].forEach((one) => ({ w: writeInside, p: pause, r: resume })[one]?.());",
+    "const act = () => [...(acts.shift() ?? '')].map((one) => ({ w: nested, p: pause, r: resume })[one]?.());",
     `${first}.on('drain', act);`,
     `${last}.on('data', act);`,
     'pause();',
@@ -134,7 +134,7 @@ export function reentrantLines({ subject, plan }: Failing<Subject>): Code {
       feed,
       script: { steps: [{ do: 'pause' }], reader: 'eager' },
     });
-    const expected = printer.call({ sizes: plan.sizes }, { suffix: 'Plainly' });
+    const expected = printer.call(subject.plainPlan, { suffix: 'Plainly' });
     return assertSame(subject, plan, `await ${actual}`, `await ${expected}`);
   });
 }

@@ -81,6 +81,11 @@ export interface Script {
   readonly readsBackLate?: boolean;
 }
 
+/** The wait with which a step begins. */
+export function waitIn(step: Step): Wait | undefined {
+  return step.do === 'wait' ? step.for : step.do === 'write' ? step.gap : undefined;
+}
+
 /** The lengths of the chunks that the steps write, as far as they say. */
 export function sizesOf(steps: readonly Step[]): number[] {
   return steps.flatMap((step) => {

@@ -19,6 +19,8 @@ export interface StageFacts {
   readonly givesStream: boolean;
   /** Whether its output values hold readables, as the entries of an archive do. */
   readonly givesBodies: boolean;
+  /** Whether a function gives it, and not a promise of it. */
+  readonly givesAtOnce: boolean;
   /** Whether that stream has a `then` of its own, so that it must not be awaited. */
   readonly hasThen: boolean;
   /** Whether it is a `{ readable, writable }` pair. */
@@ -35,6 +37,8 @@ export interface StageFacts {
   readonly resultForm?: 'response' | 'blob' | 'list' | 'one';
   readonly promisesClose: boolean;
   readonly canCork: boolean;
+  /** Whether `end(chunk)` is part of its contract. A stream that is made by hand need not know it. */
+  readonly takesLastChunk: boolean;
   readonly takesOnlyText: boolean;
   /** Whether a parser is fed decoded strings. */
   readonly takesStrings: boolean;

@@ -10,6 +10,8 @@ export interface Limits {
   readonly idle?: number;
   /** One call spins after this long. */
   readonly spin: number;
+  /** Whether a spin has been seen, so that any run may meet it again. */
+  readonly mustGuard: boolean;
   /** Whether `hang` was shortened because of an earlier hang, so that slow code may reach it. */
   readonly isShortened: boolean;
 }
@@ -23,6 +25,7 @@ export class Patience {
   #hasWaitedOut = false;
   #hasTrialHung = false;
   #isHangSure = false;
+  #hasSpun = false;
   #msOnFurtherHangs = 0;
 
   constructor(
@@ -57,15 +60,15 @@ export class Patience {
   limitsFor(timeout?: number): Limits {
     const isShortened = timeout === undefined && this.#hasWaitedOut;
     const hang = timeout ?? (isShortened ? this.#shortTimeout : this.timeout);
-    const usual = this.#usual;
-    if (!usual) return { hang, spin: Math.max(hang, HANG_MS.stages), isShortened };
+    const [usual, mustGuard] = [this.#usual, this.#hasSpun];
+    if (!usual) return { hang, spin: Math.max(hang, HANG_MS.stages), mustGuard, isShortened };
 
     const isQuick = usual.neverWaits && !this.isTimeoutGiven && hang <= this.timeout;
     const firstSpin = Math.max(isQuick ? 0 : hang, SPIN_MS.least);
     const spin = Math.max(this.#isHangSure ? SPIN_MS.again : firstSpin, MARGIN.spin * usual.ms);
     const isSure = this.#isHangSure && usual.neverWaits;
     const idle = isSure ? HANG_MS.idle : isQuick ? HANG_MS.neverWaits : undefined;
-    return { hang, idle, spin: Math.ceil(spin), isShortened };
+    return { hang, idle, spin: Math.ceil(spin), mustGuard, isShortened };
   }
 
   /** For a run that got stuck under these limits, after `ms`. */
@@ -73,6 +76,10 @@ export class Patience {
     if (this.#isHangSure) this.#msOnFurtherHangs += ms;
     if (hang >= this.timeout) this.#hasWaitedOut = true;
     else this.#hasTrialHung = true;
+  }
+
+  noteSpin(): void {
+    this.#hasSpun = true;
   }
 
   confirmHang(): void {

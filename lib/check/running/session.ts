@@ -77,10 +77,14 @@ export class Session {
     const run = make({
       sandbox: this.#sandboxes.create((error) => run.escape(error)),
       limits,
-      onLate: (finding) => owner.onLate(finding),
+      onLate: (finding) => {
+        if (finding.code === 'spin') this.patience.noteSpin();
+        owner.onLate(finding);
+      },
       onOver: (trouble) => {
         this.#running.delete(run);
         this.#unwatched.delete(run);
+        if (trouble?.code === 'spin') this.patience.noteSpin();
         if (trouble?.kind === 'stuck') this.patience.noteHang(limits, now() - start);
       },
     });

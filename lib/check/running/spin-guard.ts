@@ -3,6 +3,7 @@ import { runQueuedJobs, stoppable } from '#platform/spin';
 import { nextTick } from '#platform/timers';
 import { hasMethod } from '../../options/validate';
 import type { StagePort } from '../../ports/port';
+import type { Limits } from './patience';
 import type { Run } from './run';
 
 /** Where Node calls a stream's own code from a later tick, outside `write()` and `end()`. */
@@ -18,12 +19,14 @@ export class SpinGuard {
   /** A script that knows which of its calls are new may turn it off for the others. */
   isOn = true;
   #isInside = false;
-  #calls = 0;
+  #callsLeft: number;
 
   constructor(
     private readonly run: Run,
-    private readonly ms: number,
-  ) {}
+    private readonly limits: Limits,
+  ) {
+    this.#callsLeft = limits.mustGuard ? Infinity : MAX_CALLS;
+  }
 
   guardStage(port: StagePort, stage: unknown): StagePort {
     for (const name of ['write', 'end', 'resume']) this.#guardMethod(port, name);
@@ -34,7 +37,7 @@ export class SpinGuard {
 
   /** Resolves after `wait`, and guards all the ticks and promise jobs that follow from that. */
   after(wait: Promise<void>): Promise<void> {
-    if (!this.isOn || this.#calls >= MAX_CALLS) return wait;
+    if (!this.isOn || this.#callsLeft <= 0) return wait;
     return new Promise((resolve) => {
       const wake = (): void => {
         try {
@@ -58,8 +61,9 @@ export class SpinGuard {
   }
 
   #call(work: () => unknown): unknown {
-    const { run, ms } = this;
-    if (this.#isInside || !this.isOn || ++this.#calls > MAX_CALLS) return work();
+    const { run } = this;
+    const ms = this.limits.spin;
+    if (this.#isInside || !this.isOn || this.#callsLeft-- <= 0) return work();
     let outcome;
     this.#isInside = true;
     try {

@@ -207,7 +207,8 @@ export class StageRun extends Run {
 
   #openStages(): void {
     const observer = this.#observer;
-    if (observer.stopsSpins) this.#guard = new SpinGuard(this, this.ground.limits.spin);
+    const { limits } = this.ground;
+    if (observer.stopsSpins || limits.mustGuard) this.#guard = new SpinGuard(this, limits);
     for (const [index, stage] of this.stages.entries()) {
       const name = this.stages.length === 1 ? 'the stage' : this.nameOf(index);
       const isBypassed = index < (observer.from ?? 0);

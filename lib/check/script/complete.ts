@@ -1,16 +1,25 @@
 // Makes a legal script of any list of steps, so that a shrinker may drop whichever it likes.
 import type { Reader, Step } from '../model/script';
 
+/** What is known of the input that the stages get, and of the first stage. */
+export interface Extent {
+  readonly length: number;
+  readonly areValues: boolean;
+  readonly isNodeWritable: boolean;
+}
+
 /**
  * Writes what the steps leave of the input, uncorks, ends and resumes. It drops what could only
  * fail by the script's own fault, such as a wait for a drain that its own cork holds up.
  */
 export function complete(
   steps: readonly Step[],
-  { length, areValues }: { length: number; areValues: boolean },
+  { length, areValues, isNodeWritable }: Extent,
   reader: Reader,
 ): Step[] {
-  const end = steps.find((step) => step.do === 'end');
+  // In a real pipeline it is the source that gets the steps, and not the stream.
+  const isDirect = isNodeWritable && reader !== 'pipeline';
+  const end = isDirect ? steps.find((step) => step.do === 'end') : undefined;
   const lastSize = Math.min(end?.size ?? 0, areValues ? 1 : length, length);
   const legal: Step[] = [];
   let left = length - lastSize;
@@ -47,7 +56,7 @@ export function complete(
       if (sizes.length > 0) legal.push({ ...step, sizes, drains });
     } else if (step.do === 'overwrite') {
       if (!isCorked && !isPaused) legal.push(step);
-    } else if (isCorked !== (step.do === 'cork')) {
+    } else if (isDirect && isCorked !== (step.do === 'cork')) {
       isCorked = !isCorked;
       legal.push(step);
     }

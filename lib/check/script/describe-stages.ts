@@ -30,6 +30,7 @@ export function describeStages(run: StageRun): StageFacts[] {
       readers: readersOf(result),
       givesStream: makeOf(result) !== 'none',
       givesBodies: run.hasBodies && index === run.parts.length - 1,
+      givesAtOnce: shape === 'function' && parts.result?.wasPromised === false,
       hasThen: hasMethod(result, 'then'),
       isNodeWrapper: [stage, result].some(
         (one) => one instanceof Duplex && isClass(one, 'Duplexify'),
@@ -41,6 +42,9 @@ export function describeStages(run: StageRun): StageFacts[] {
       resultForm: parts.result && formOf(result),
       promisesClose: promisesClose(Object(input) as NodeStream),
       canCork: hasMethod(input, 'cork') && hasMethod(input, 'uncork'),
+      takesLastChunk:
+        fillOf(input, 'writable') !== undefined ||
+        (hasMethod(input, 'end') && (input as { end(): void }).end.length > 0),
       takesStrings: parts.takesText === true,
       takesOnlyText: isClass(stage, 'TextDecoderStream'),
     };

@@ -19,6 +19,8 @@ export interface Place {
   readonly readsBackLate?: boolean;
   /** Whether the script stops the stages. */
   readonly isStopped: boolean;
+  /** Whether it writes before it has let a turn pass. */
+  readonly isRushed: boolean;
   /** For a stage that calls back: where each chunk goes, and what follows the last. */
   readonly next: { data(chunk: string): string; readonly end: string };
   /** The word, with the stage's number if there are several. */
@@ -138,7 +140,7 @@ export function fedSource(
   };
 }
 
-/** Only a reader of one's own can cancel a Web stream, or return from an iterator, that is being read. */
+/** A reader of one's own starts at once, as `for await` does not, and can cancel while it reads. */
 function stoppable(
   { name, stage }: Place,
   stream: string,
@@ -159,19 +161,20 @@ export function duplexDriver(place: Place): Driver {
   if (stage.make === 'generator') {
     const input = fedSource(place, 'node', 0, true);
     const [source, chunks] = ['source', 'chunks'].map(name);
-    const iterable = `{ [Symbol.asyncIterator]: () => ${source}.iterator({ destroyOnReturn: false }) }`;
-    const call = `const ${chunks} = ${made}(${iterable}, { signal: new AbortController().signal });`;
+    const call = `const ${chunks} = ${made}(${source}, { signal: new AbortController().signal });`;
     return { ...input, setup: [input.setup, call], output: { code: chunks }, isLast };
   }
   const [writable, readable] = stage.isPair
     ? [`${made}.writable`, `${made}.readable`]
     : [made, made];
   const input = stage.make === 'web' ? webInput(place, writable) : nodeInput(writable, made);
-  if (!place.isStopped || stage.outputMake !== 'web')
+  if (!(place.isStopped || (isLast && place.isRushed)) || stage.outputMake !== 'web')
     return { ...input, output: { code: readable }, isLast };
   const { setup, output, cancel } = stoppable(place, readable);
   const destroy = (error: string): Code => (error ? input.destroy(error) : cancel);
-  return { ...input, setup: [input.setup, setup], output, destroy, isLast };
+  // The checker opens a stream some microtasks after it was made, when a Web stream has started.
+  const opening = place.isRushed && 'await Promise.resolve().then().then();';
+  return { ...input, opening, setup: [input.setup, setup], output, destroy, isLast };
 }
 
 /** The output of a stage that is the result of `call`. Mended code may give another make. */
@@ -182,6 +185,10 @@ function resultOf(
 ): Pick<Driver, 'setup' | 'output'> {
   const result = name('result');
   if (stage.hasThen) return { setup: `const ${result} = ${call};`, output: { code: result } };
+  if (stage.outputMake === 'node' && stage.givesAtOnce && !isPromise) {
+    const stream = `(one.on ? one : Readable.from((async function* () { yield* await one; })()))`;
+    return { setup: `const ${result} = ((one) => ${stream})(${call});`, output: { code: result } };
+  }
   const asStream = {
     node: '.then((one) => (one.on ? one : Readable.from(one)))',
     none: `.then((one) => ${CHUNKS_OF[stage.resultForm ?? 'unknown']})`,
@@ -206,7 +213,11 @@ export function functionDriver(place: Place): Driver {
   };
   const call = `${place.userName('consume')}(${source}, { size${size ? `: ${size}` : ': undefined'} })`;
   if (isOver && stage.hasThen) throw new Unwritable();
-  const { setup, output } = resultOf(place, isOver ? `setImmediate().then(() => ${call})` : call);
+  const { setup, output } = resultOf(
+    place,
+    isOver ? `setImmediate().then(() => ${call})` : call,
+    isOver,
+  );
   const prepared = isOver
     ? preparing[kind]
     : kind && !isWeb && MAKES[kind].print(source, size ?? 'data().length');

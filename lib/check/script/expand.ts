@@ -2,13 +2,7 @@
 import { fixedSizes, whole } from '../inputs/cuts';
 import { aimOf, lengthOf, type Pace, type Plan } from '../model/plan';
 import type { ChunkForm, Script, Step, Wait, Write } from '../model/script';
-import { complete } from './complete';
-
-/** What is known of the input that the stages get. */
-export interface Extent {
-  readonly length: number;
-  readonly areValues: boolean;
-}
+import { complete, type Extent } from './complete';
 
 const MIXED: readonly Pace[] = ['tick', 'microtask', 'tick', 'immediate', 'immediate'];
 const GAPS: Partial<Record<Pace, Wait>> = {

@@ -1,6 +1,6 @@
 // Writes the function `run`, which makes the stages, joins them, and gives what they emit.
 import { block, type Code, linesOf } from '../lines/module';
-import type { Destroy, Script } from '../model/script';
+import { type Destroy, type Script, waitIn } from '../model/script';
 import type { StageFacts } from '../model/stage-facts';
 import { type Driver, fedSource, type Place } from './drivers';
 import { keepingWithBodies, KEPT, WITH_BODIES } from './print-bodies';
@@ -94,6 +94,7 @@ export function printRun(
     const onError = stop ? '() => {}' : 'reject';
     if (stages[index].outputMake === 'node' && to.writable && !isPromised)
       return [`${code}.on('error', ${onError});`, `${code}.pipe(${to.writable});`];
+    if (to.writable && !isPromised) return `pipeline(${code}, ${to.writable}).catch(${onError});`;
     const write = to.drain?.('chunk', (wait) => wait) ?? to.write('chunk');
     const loop = `for await (const chunk of ${isPromised ? 'await ' : ''}${code}) { ${write} }`;
     return block('(async () =>', [loop, to.end('')], `)().catch(${onError});`);
@@ -179,12 +180,16 @@ export function printRun(
 
 function driversOf(
   scene: Scene,
-  { aim, reader, source, readsBackLate }: Script,
+  { aim, steps, reader, source, readsBackLate }: Script,
   stages: readonly StageFacts[],
   { size, isStopped }: Options & { isStopped: boolean },
 ): Driver[] {
   const { sample, facts } = scene;
   const drivers: Driver[] = [];
+  const first = (aim?.lead ?? steps).find(
+    (step) => waitIn(step) !== 'microtask' || step.do === 'write',
+  );
+  const isRushed = !!first && [undefined, 'microtask'].includes(waitIn(first));
   const placeOf = (stage: StageFacts, index: number): Place => {
     const isAlone = facts.stages.filter(({ shape }) => shape === stage.shape).length === 1;
     const name = (word: string): string => (facts.stages.length > 1 ? word + (index + 1) : word);
@@ -213,6 +218,7 @@ function driversOf(
       source: index === (aim?.index ?? 0) ? source : undefined,
       readsBackLate,
       isStopped,
+      isRushed,
       next,
       name,
       userName: (word) => (isAlone ? word : word + (index + 1)),

@@ -1,7 +1,7 @@
 // Writes scripts as JavaScript that makes the same calls with the platform's streams alone.
 import { block, type Code, linesOf, Unwritable } from '../lines/module';
 import { lengthOf, type Plan } from '../model/plan';
-import { type Script, sizesOf, type Step } from '../model/script';
+import { type Script, sizesOf, type Step, waitIn } from '../model/script';
 import { encodedCode, inputCode, sizesCode } from './data';
 import type { Driver } from './drivers';
 import { type OutputForm, printRun, type RunOptions } from './print-run';
@@ -85,7 +85,7 @@ export class Printer {
       const supply = new PrintedSupply(
         isLink,
         size === undefined,
-        script.aim || feed ? undefined : lengthOf({ sizes: sizesOf(steps) }),
+        isLink || feed ? undefined : lengthOf({ sizes: sizesOf(steps) }),
         lengthOf(plan),
         word === 'lead' ? {} : options,
       );
@@ -114,7 +114,7 @@ export class Printer {
     const reading = {
       outputSize: facts.plain?.size ?? 0,
       mostChunks: isAsPlain ? Math.max(facts.plain?.size ?? 0, chunks) : Infinity,
-      turns: facts.waits ? undefined : chunks + steps.length,
+      turns: facts.waits ? undefined : turnsBeforeTimer(steps),
       awaitsKeep: run.awaitsKeep,
     };
     const readers = run.readers.map(({ stage, isLast }) =>
@@ -153,6 +153,13 @@ function withoutDrains(steps: readonly Step[]): Step[] {
     else result.push(step);
   }
   return result;
+}
+
+/** A late reader comes once a script has fallen silent, which it does at its first timer. */
+function turnsBeforeTimer(steps: readonly Step[]): number {
+  const timed = steps.findIndex((step) => ![undefined, 'microtask', 'turn'].includes(waitIn(step)));
+  const before = timed < 0 ? steps : steps.slice(0, timed);
+  return before.length + sizesOf(before).length;
 }
 
 /** Equal lines in a row become a loop. */
@@ -211,7 +218,7 @@ class PrintedSupply {
     if (!this.isLink) return (need(CUTTER), `const next = cutter(${data()});`);
     return [
       "let rest = typeof held[0] === 'string' ? held.join('') : Buffer.concat(held);",
-      'const next = (size = Infinity, piece = rest.slice(0, size)) => ((rest = rest.slice(size)), piece);',
+      'const next = (size = Infinity, one = rest.slice(0, size)) => ((rest = rest.slice(size)), one);',
     ];
   }
 }

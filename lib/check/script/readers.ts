@@ -166,7 +166,7 @@ function byEvents(
   pause?: PauseCode,
   late?: Code,
 ): Code {
-  const isOwn = stage.shape === 'duplex' && !stage.isPair;
+  const isOwn = stage.shape === 'duplex' && !stage.isPair && stage.buffer !== 'none';
   const ending = `finished(stream${isOwn ? '' : ', { writable: false }'})`;
   const pulls = reader === 'pulling' && stage.buffer === 'pullable';
   const waiting = pulls
@@ -202,6 +202,7 @@ function byEvents(
       "stream.on('readable', pull);",
     ],
     listening,
+    stage.buffer === 'none' && 'stream.pause?.();',
     starting,
     `await ${ending};`,
   ];

@@ -18,7 +18,7 @@ import { fittedTo, scriptOf } from '../script/expand';
 import { type Outcome, play, type PlayOptions } from '../script/player';
 import type { StageRun } from '../running/stage-run';
 import type { StageSession } from '../running/stage-session';
-import type { Ability } from '../script/shapes';
+import { type Ability, whatIsLacking } from '../script/shapes';
 import { type Input, supplyOf } from '../script/supply';
 import { costOf, within } from './budget';
 import type { AnyCheck, Failing } from './check';
@@ -225,7 +225,9 @@ export class Subject {
   scriptOf(plan: Plan, input = this.#supplyOf(plan)): Script {
     const { isContent, values } = this.sample;
     const fitted = isContent ? fittedTo(input.length, plan, !!values) : plan;
-    return scriptOf(fitted, { length: input.length, areValues: this.writesValues });
+    const isNodeWritable =
+      !!plan.steps && !whatIsLacking(['node writable'], this.facts.stages, this.sample);
+    return scriptOf(fitted, { length: input.length, areValues: this.writesValues, isNodeWritable });
   }
 
   /** The chunks that a plan writes: Buffers, or values. */
