@@ -156,7 +156,7 @@ t.test('a long text that comes in pieces is called that, and normalize allows it
     };
     return { write };
   };
-  const input = 'tea\n';
+  const input = wide;
   for (const toValue of [String, (text) => ({ type: 'text', text, depth: 1 })]) {
     const { message } = await verdictOf(CHECK, asNode(inPieces(toValue)), { input });
     t.match(message, /likely cause .*neighbouring strings are joined.*in normalize/);

@@ -105,23 +105,26 @@ t.test('a record that no further one brings out has no cause named', async (t) =
 });
 
 t.test('a made-up record does not make a lenient parser nest', async (t) => {
-  /** It keeps a stack of what is open, and takes a closing tag that does not match for text. */
+  let [deepest, longest] = [0, 0];
+  /** It takes a closing tag that does not match for text, and stops the run once that has shown enough. */
   const lenient = (token, emitsText) => (emit) => {
-    const open: unknown[][] = [];
-    let rest = '';
+    const open: string[] = [];
+    let [rest, total] = ['', 0];
     const write = (chunk) => {
-      const lines = (rest + chunk).split(/(?<=[>\n])/);
-      rest = /[>\n]$/.test(lines.at(-1) as string) ? '' : (lines.pop() as string);
-      for (const line of lines) {
-        const [, closes, name] = token.exec(line) ?? [];
-        if (name && !closes) emit(open[open.push([name, ...Array(200).fill(0)]) - 1][0]);
-        else if (name && name === open.at(-1)?.[0]) open.pop();
-        else if (emitsText) emit(line);
+      longest = Math.max(longest, (total += chunk.length));
+      if (total > 30_000) throw new Error('enough');
+      const parts = (rest + chunk).split(/(?<=[>\n])/);
+      rest = /[>\n]$/.test(parts.at(-1) as string) ? '' : (parts.pop() as string);
+      for (const part of parts) {
+        const [, closes, name] = token.exec(part) ?? [];
+        if (name && !closes) deepest = Math.max(deepest, open.push(name));
+        if (name && closes && name === open.at(-1)) open.pop();
+        else if (emitsText || (name && !closes)) emit(emitsText ? part : name);
       }
     };
     return { write };
   };
-  const text = '.'.repeat(600);
+  const text = '...';
   const [tag, keyword] = [/<(\/?)(\w+)>/, /^(?:BEGIN|(END)):(\w+)/];
   for (const [parser, input] of [
     [lenient(tag, true), `<menu><item>${text}</item><item>${text}</item></menu>`],
@@ -129,8 +132,9 @@ t.test('a made-up record does not make a lenient parser nest', async (t) => {
     [lenient(tag, false), `<menu>${text}</menu>`],
     [lenient(keyword, false), `BEGIN:EVENT\n${text}\nEND:EVENT\n\n`.repeat(2)],
   ]) {
-    const { status } = await verdictOf('memory', asNode(parser), { input });
-    t.equal(status, 'passed', input.slice(0, 12));
+    [deepest, longest] = [0, 0];
+    await verdictOf('memory', asNode(parser), { input });
+    t.ok(longest > 30_000 && deepest < 50, `${input.slice(0, 12)} was ${deepest} deep`);
   }
 });
 

@@ -2,32 +2,21 @@
 import { cpuMs, liveBytes } from '#platform/gauges';
 import { now } from '#platform/timers';
 import { Buffer } from '#stream';
-import { formatCount, quote } from '../../options/show';
-import {
-  type Growth,
-  isDataWord,
-  MARKER,
-  MARKER_HEX,
-  spanOf,
-  timesOf,
-  withTimes,
-  wordPlaces,
-} from '../inputs/spans';
-import { block, type Code, LIVE_BYTES, Unwritable } from '../lines/module';
-import type { Edit } from '../model/edit';
+import { formatCount } from '../../options/show';
+import { type Growth, spanOf, timesOf, withTimes } from '../inputs/spans';
+import { type Code, LIVE_BYTES, Unwritable } from '../lines/module';
 import { type Finding, noVerdict, passWithNote, type Verdict } from '../model/finding';
 import type { Plan } from '../model/plan';
 import { lengthOfSample, type Sample } from '../model/sample';
-import type { Transcript } from '../model/transcript';
 import { GROWTH_MS } from '../running/limits';
 import type { Pen } from '../script/steps';
 import type { Failing } from '../search/check';
 import { printing } from '../search/lines';
 import type { Check, Subject } from '../search/subject';
 import { chunksOf, feed, inputFor, printChunks, sampleWith, waitsOnEachChunk } from './feed';
+import { hasMarker, numberWords, printNumbering, withOwnWords } from './distinct-records';
 import type { MemorySample } from './findings';
 import {
-  BLOCK_TIMES,
   bytesOf,
   findBulk,
   type Gain,
@@ -55,9 +44,6 @@ const LEAK = { byte: 0.25, record: 4, least: 0.05 };
 const NOISE = 200_000;
 /** So much growth ends a run: at any time, and once the run has become slow. */
 const ENOUGH = { atOnce: 32 * MIB, late: 8 * MIB };
-const WORDS_TRIED = 6;
-/** So many letters of each marker spell its count. */
-const COUNT_LETTERS = 5;
 /** Values that are encoded first are fewer, since that must be done in one call. */
 const ENCODED_VALUES = 2 ** 16;
 
@@ -141,55 +127,6 @@ function leakOf(gain: Gain, sample: Sample, growth: Growth, length: number): num
   return packing * Math.max(Math.min(LEAK.byte, LEAK.record * records), LEAK.least);
 }
 
-/**
- * Puts the marker into a word of the span, so that each record can be made unlike the others. The
- * marked record must act as the caller's own does: give the same output, but for that word.
- */
-async function withOwnWords(subject: Subject, growth: Growth): Promise<Growth> {
-  const span = growth.length === 1 && !subject.sample.values ? spanOf(growth) : undefined;
-  if (!span) return growth;
-  const record = subject.sample.input.subarray(span.at, span.at + span.length);
-  const own = await tryEdits(subject, withTimes(growth, BLOCK_TIMES));
-  const places = wordPlaces(record).filter((place) =>
-    isDataWord(record, place, own.text, BLOCK_TIMES),
-  );
-  for (const place of places.slice(0, WORDS_TRIED)) {
-    const marked: Growth = [
-      { kind: 'insert', at: span.at + place, hex: MARKER_HEX },
-      { kind: 'repeat', at: span.at, length: span.length + MARKER.length, times: BLOCK_TIMES },
-    ];
-    const trial = await tryEdits(subject, marked);
-    const { trouble, text } = trial;
-    // A word that is a value, and not the name of a field.
-    const isValue = text.includes(MARKER) && !new RegExp(`${MARKER}[^"]*":`).test(text);
-    if (!trouble && isValue && withoutMarker(trial) === withoutMarker(own)) return marked;
-  }
-  return growth;
-}
-
-/** Lengths, offsets and digests change with a word, so they are left out too. */
-function withoutMarker({ text }: Transcript): string {
-  return text.replace(new RegExp(MARKER, 'gi'), '').replace(/\b[\da-f]{8,}\b|\d+/g, '0');
-}
-
-function hasMarker([first]: readonly Edit[]): boolean {
-  return first.kind === 'insert';
-}
-
-/** Writes a count over each marker, since a cache of equal records would never grow. */
-function numberWords(input: Buffer): void {
-  const marker = Buffer.from(MARKER);
-  for (let count = 0, at = 0; (at = input.indexOf(marker, at) + 1) > 0; count++) {
-    for (
-      let rest = count, place = 0;
-      place < COUNT_LETTERS;
-      place++, rest = Math.floor(rest / 26)
-    ) {
-      input[at + place] = 97 + (rest % 26);
-    }
-  }
-}
-
 async function watch(plan: Plan, subject: Subject, { areAlike = false } = {}): Promise<Trend> {
   const { edits = [] } = plan;
   const gain = await gainOf(subject, edits);
@@ -271,13 +208,7 @@ function memoryLines({ subject, plan: { edits = [] }, finding }: Failing<Subject
     ];
     return [
       LIVE_BYTES,
-      isCache && [
-        '// Makes each record unlike the others.',
-        block(
-          `for (let n = 0, at = 0; (at = ${data}.indexOf(${quote(MARKER)}, at) + 1) > 0; n++)`,
-          `for (let place = 0; place < ${COUNT_LETTERS}; place++) ${data}[at + place] = 97 + (Math.floor(n / 26 ** place) % 26);`,
-        ),
-      ],
+      isCache && printNumbering(data),
       'let count = 0;',
       'const sizes = [];',
       '// The input is cut short, which may be refused.',
