@@ -4,7 +4,7 @@ import { runInNewContext, runInThisContext } from 'node:vm';
 import { isNode, loadBuiltin, realProcess } from './runtime';
 import { now, turn } from './timers';
 
-type Collect = () => void;
+type Collect = (options?: { type: 'minor' }) => void;
 
 const clocks = realProcess as { [Name in 'threadCpuUsage' | 'cpuUsage']?: () => NodeJS.CpuUsage };
 
@@ -51,6 +51,14 @@ export async function liveBytes(): Promise<number | undefined> {
   const { heapUsed, external } = realProcess.memoryUsage();
   // Bun counts buffers in both.
   return realProcess.versions.bun ? heapUsed : heapUsed + external;
+}
+
+/**
+ * Frees the buffers that have just died. Left to pile up, those of a fast transfer make V8 collect
+ * the whole heap over and over, which costs more than the transfer.
+ */
+export function collectYoung(): void {
+  if (isNode) (collector ??= { collect: findCollector() }).collect?.({ type: 'minor' });
 }
 
 function findCollector(): Collect | undefined {

@@ -1,5 +1,6 @@
 // One upload, which a script sends piece by piece.
 import { free } from '#platform/memory';
+import { collectYoung } from '../../../platform/node/gauges';
 import { BULK_SIZE, type Cursor, type Recipe } from '../../../sources/recipe';
 import type { Exchange, Site } from '../site';
 import type { Connection } from '../wire/connection';
@@ -19,6 +20,8 @@ const BUFFERED = 512 * 1024;
 /** So many bytes tell one upload from any other. */
 export const TELLING = 16;
 const BATCH = 4 * BULK_SIZE;
+/** About 6 MiB, which is less than the growth at which V8 starts a full collection. */
+const BATCHES_TO_COLLECT = 16;
 
 const CRLF = Buffer.from('\r\n');
 const LAST_CHUNK = Buffer.from('0\r\n\r\n');
@@ -34,6 +37,7 @@ export class Upload {
   answered: { status: number; files: Entry[] } | undefined;
   readonly #before: Entry[];
   readonly #cursor: Cursor;
+  #batches = 0;
 
   constructor(
     private readonly site: Site,
@@ -107,6 +111,7 @@ export class Upload {
         () => ({ on: 'reading', sent: this.sent, length: this.length }),
       );
       if (connection.isFlushed) for (const part of parts) free(part);
+      if (++this.#batches % BATCHES_TO_COLLECT === 0) collectYoung();
       await run.sleep(0);
     } while (this.sent < end);
   }
