@@ -145,6 +145,17 @@ t.test(
   },
 );
 
+t.test('a document is not repeated past its own end', async (t) => {
+  const untilEnd = (emit) => {
+    let [isOver, isLast] = [false, false];
+    const lines = splitter((line) => (line === 'END' ? (isLast = true) : emit(line)));
+    return { write: (chunk) => void (isOver || (lines.write(chunk), (isOver = isLast))) };
+  };
+  t.match(await verdictOf(CHECK, asNode(untilEnd), { input: `${wide}END\n` }), {
+    status: 'passed',
+  });
+});
+
 t.test('a long text that comes in pieces is called that, and normalize allows it', async (t) => {
   const inPieces = (toValue) => (emit) => {
     let text = '';

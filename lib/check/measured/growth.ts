@@ -11,6 +11,7 @@ import {
   MARKER_HEX,
   nests,
   repeating,
+  spanOf,
   withTimes,
   wordPlaces,
 } from '../inputs/spans';
@@ -78,9 +79,9 @@ export function trialOf({ facts }: Subject, { output, trouble }: Outcome): Trial
   }
 }
 
-export function tryEdits(subject: Subject, edits: readonly Edit[]): Promise<Trial> {
-  return remembered(subject, ['trial', edits], async () => {
-    const plan = planOf(subject, edits);
+export function tryEdits(subject: Subject, edits: readonly Edit[], size?: number): Promise<Trial> {
+  return remembered(subject, ['trial', edits, size], async () => {
+    const plan = planOf(subject, edits, size);
     const run = await newControlRun(subject, plan);
     return trialOf(
       subject,
@@ -158,14 +159,19 @@ export async function findBulk(subject: Subject): Promise<Growth[]> {
   return span ? [...grown, span] : grown;
 }
 
-/** The whole input, if the stages take it many times over. It has every sort of record in it. */
+/**
+ * The whole input, which has every sort of record in it, if the stages take it many times over. A
+ * document may seem to be taken again after its end, but only within the chunk that holds that end.
+ */
 export async function findWhole(subject: Subject): Promise<Growth[]> {
   const whole = repeating(0, subject.length);
   const span = await findSpan(subject);
-  if (!span || subject.isLong || String(Object.values(span[0])) === String(Object.values(whole[0])))
-    return [];
-  const { trouble } = await tryEdits(subject, withTimes(whole, BLOCK_TIMES));
-  return trouble || (await gainOf(subject, whole)).output < 1 ? [] : [whole];
+  if (!span || subject.isLong || spanOf(span)?.length === subject.length) return [];
+  const copies = withTimes(whole, BLOCK_TIMES);
+  const inOne = await tryEdits(subject, copies);
+  if (inOne.trouble || (await gainOf(subject, whole)).output < 1) return [];
+  const apart = await tryEdits(subject, copies, subject.length);
+  return !apart.trouble && apart.text === inOne.text ? [whole] : [];
 }
 
 /** The guesses that the stages take without trouble. */
