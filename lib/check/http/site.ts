@@ -20,6 +20,8 @@ export interface Asking {
   readonly headers?: Fields;
   /** The size of a body that is expected. */
   readonly size?: number;
+  /** Whether the body is the expected one so far. Any other has a time limit, as it may never end. */
+  isExpected?(): boolean;
   head?(exchange: Exchange): void;
   body?(chunk: Buffer): void;
 }
@@ -89,11 +91,20 @@ export class Exchange {
   ) {
     this.peer = site.served?.peerOf(connection.port);
     if (this.peer) this.peer.response = undefined;
+    let isTimed = false;
     const most = MAX_SURPLUS + 2 * (asking.size ?? 0);
     this.answer = new Answer(asking.method, {
       head: () => asking.head?.(this),
       body: (chunk) => {
         this.excerpt += chunk.toString('latin1', 0, EXCERPT_LENGTH - this.excerpt.length);
+        if (!isTimed && !asking.isExpected?.()) {
+          isTimed = true;
+          const ms = site.run.longestMs;
+          site.run.later(
+            ms,
+            () => this.isOver || void site.run.fail({ kind: 'stuck', code: 'http-endless', ms }),
+          );
+        }
         if (this.answer.received <= most) return asking.body?.(chunk);
         void site.run.fail({ code: 'http-endless', most });
       },

@@ -1,5 +1,6 @@
 // The waits of a script that drives connections: for a condition, for a while, and for rest.
 import { type Cancel, now } from '#platform/timers';
+import { MAX_DELAY_MS } from '../../options/validate';
 import { ignore } from '../../ports/port';
 import type { Finding } from '../model/finding';
 import { HTTP_MS } from '../running/limits';
@@ -25,6 +26,9 @@ interface Waiter {
   awaited?: () => Awaited;
 }
 
+/** A minute by default. */
+const ENDLESS_TIMEOUTS = 15;
+
 export abstract class WaitingRun extends Run {
   /** Whether it hung while the code still had something pending. */
   wasBusy = false;
@@ -38,6 +42,11 @@ export abstract class WaitingRun extends Run {
     private readonly waits: Waits,
   ) {
     super(ground);
+  }
+
+  /** For what shows progress and yet may never end. */
+  get longestMs(): number {
+    return Math.min(ENDLESS_TIMEOUTS * this.waits.hang.busy, MAX_DELAY_MS);
   }
 
   /** Says that something has happened: the run has got on, and waits look at their conditions. */

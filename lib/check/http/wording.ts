@@ -46,7 +46,8 @@ export const HTTP_WORDING: Wording<HttpCode> = {
       ? 'the route may need another path, method or headers: give them as options'
       : undefined,
   }),
-  'http-endless': ({ most }) => `the answer goes on past the checker's limit of ${mebibytes(most)}`,
+  'http-endless': ({ most, ms = 0 }) =>
+    `the answer goes on past the checker's limit of ${most ? mebibytes(most) : `${formatNumber(ms)} ms`}`,
   'http-short-of-length': ({ received, length }) => ({
     problem: `it ends the response after ${bytes(received)} with a Content-Length of ${length}, so the client waits for the rest`,
     advice: 'the length is wrong, or an error is answered with res.end() in place of res.destroy()',

@@ -83,6 +83,11 @@ t.test(
     const block = Buffer.alloc(2 ** 20);
     const endless = () => (req, res) => res.on('drain', () => res.write(block)).write(block);
     t.same(codesOf(await rejection(checkUploadRoute(endless))), ['baseline http-endless']);
+    const ticking = () => async (req, res) => {
+      while (!res.destroyed) await new Promise((go) => res.write('.', () => setImmediate(go)));
+    };
+    const error = await rejection(checkUploadRoute(ticking, { timeout: 100 }));
+    t.match(error.message, /goes on past the checker's limit of 1,500 ms/);
   },
 );
 

@@ -36,6 +36,7 @@ export class Download {
   ) {
     this.exchange = site.ask(connection, {
       ...wish,
+      isExpected: () => !!this.#comparison && !this.fault,
       head: ({ answer }) => this.#begin(answer),
       body: (chunk) => {
         if (this.#decoder) this.#decoder.write(chunk);
