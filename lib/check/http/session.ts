@@ -14,6 +14,8 @@ import { type HttpGround, HttpRun } from './run';
 
 /** The folder of a smaller run stays until the call ends, since code may go back to its files. */
 const MAX_KEPT = 2 ** 24;
+/** The time of a small run is mostly latency, so only a bigger run than this is judged by it. */
+const MAX_UNSCALED = 2 ** 26;
 /** Code gets so many times as long as its plain runs have needed. */
 const SLACK = 3;
 
@@ -98,7 +100,8 @@ export class HttpSession extends Session {
       return Math.max(Math.min(wanted, timeout), least);
     };
     // Code that has read a big body may work on it for long, and show nothing of that.
-    const forSize = Math.max(usual, this.#pace.patienceFor(bytes));
+    const isScaled = this.#pace.isKnown || bytes > MAX_UNSCALED;
+    const forSize = Math.max(usual, isScaled ? this.#pace.patienceFor(bytes) : 0);
     return {
       hang: { idle: wait(HTTP_MS.idleHang, forSize), busy: wait(timeout, forSize) },
       release: { idle: wait(HTTP_MS.release, usual), busy: wait(HTTP_MS.releaseByTimer, usual) },
