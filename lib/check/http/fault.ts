@@ -24,7 +24,7 @@ interface HttpFields {
   'http-malformed': { line: string };
   'http-broken': { status: number | undefined; received: number };
   'http-status': { status: number; text: string };
-  'http-endless': { most?: number; ms?: number };
+  'http-endless': { most?: number; mostMs?: number };
   'http-short-of-length': { received: number; length: string | undefined };
   'http-leak': { leak: Leak };
 

@@ -102,7 +102,9 @@ export class Exchange {
           const ms = site.run.longestMs;
           site.run.later(
             ms,
-            () => this.isOver || void site.run.fail({ kind: 'stuck', code: 'http-endless', ms }),
+            () =>
+              this.isOver ||
+              void site.run.fail({ kind: 'stuck', code: 'http-endless', mostMs: ms }),
           );
         }
         if (this.answer.received <= most) return asking.body?.(chunk);

@@ -46,7 +46,7 @@ export const HTTP_WORDING: Wording<HttpCode> = {
       ? 'the route may need another path, method or headers: give them as options'
       : undefined,
   }),
-  'http-endless': ({ most, ms = 0 }) =>
+  'http-endless': ({ most, mostMs: ms = 0 }) =>
     `the answer goes on past the checker's limit of ${most ? mebibytes(most) : `${formatNumber(ms)} ms`}`,
   'http-short-of-length': ({ received, length }) => ({
     problem: `it ends the response after ${bytes(received)} with a Content-Length of ${length}, so the client waits for the rest`,
