@@ -23,7 +23,7 @@ t.test('a pass lists every check, and counts every run', async (t) => {
   const { checks } = await checkTransform(make, { input, skip: 'timing' });
   t.same(
     checks.map(({ name, status }) => `${name} ${status}`).join(', '),
-    'baseline passed, chunking passed, empty-chunks passed, timing skipped, slow-consumer passed, backpressure passed, output-reuse passed, input-mutation passed, isolation passed, teardown passed, sizes skipped, truncation skipped',
+    'baseline passed, chunking passed, empty-chunks passed, timing skipped, slow-consumer passed, backpressure passed, output-reuse passed, input-mutation passed, isolation passed, teardown passed, sizes skipped, truncation skipped, explore passed',
   );
   t.ok(checks.every(({ status, reason }) => (status === 'skipped') === Boolean(reason)));
   t.equal(
@@ -218,7 +218,7 @@ t.test('bad calls are refused by name', async (t) => {
     [plain, { input, timeout: 0 }, /^timeout/],
     [plain, { input, truncation: 'yes' }, /^truncation/],
     [plain, { input, replay: 'nonsense' }, /those start with v1:/],
-    [plain, { input, replay: 'v3:chunking:17' }, /a later release/],
+    [plain, { input, replay: 'v4:chunking:17' }, /a later release/],
     [plain, { input, replay: 'v1:chunks:17' }, /names no check/],
     [plain, { input, replay: 'v1:chunking:4+' }, /sizes are damaged/],
     [plain, { input, replay: 'v1:timing:17:writer=fast' }, /a part of it is damaged/],

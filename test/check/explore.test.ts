@@ -196,7 +196,7 @@ t.test('the content', async (t) => {
     t,
     escapesTwice,
     { message: /yours, with '\|' inserted at offset \d+\n/ },
-    { explore: 1500 },
+    { thorough: true },
   );
 
   const inBlocks = transforms(() => {
@@ -239,7 +239,7 @@ t.test('the content', async (t) => {
 t.test('any byte, only with the option', async (t) => {
   const tripsOnHighByte = transforms({
     transform(chunk, _, done) {
-      if (chunk.includes(0xf4) && chunk.includes('name')) throw new Error('thrown');
+      if (chunk.includes('name') && chunk.some((byte) => byte > 0xf4)) throw new Error('thrown');
       done(null, chunk);
     },
   });

@@ -3,7 +3,7 @@ import { fixedSizes, randomCuts, range, sizesFrom, tidy } from '../inputs/cuts';
 import type { Plan } from '../model/plan';
 import type { Subject } from '../search/subject';
 
-const UNITS = {
+const FULL = {
   singles: 3000,
   allPairs: 9000,
   closePairs: 560,
@@ -11,23 +11,32 @@ const UNITS = {
   crowds: 1000,
   random: 400,
 };
+/** By default, `explore` makes the random cuts. */
+const QUICK = { ...FULL, random: 100 };
+/** A run of code that waits costs many times more, and far pairs find next to nothing that near ones do not. */
+const WAITING = { ...QUICK, allPairs: 1000, closePairs: 400, fixed: 700, crowds: 600 };
 const SHORT_INPUT = 64;
 const NEAR = 8;
 const WINDOW = 256;
 
+function unitsFor({ settings, facts }: Subject): typeof FULL {
+  return settings.thorough ? FULL : facts.waits ? WAITING : QUICK;
+}
+
 /** Gives whether every single cut was among them. */
 export function* cutPlans(subject: Subject): Generator<Plan, boolean> {
   const { length, sample } = subject;
-  const singles = subject.singleCuts(UNITS.singles).map((cut) => [cut]);
+  const units = unitsFor(subject);
+  const singles = subject.singleCuts(units.singles).map((cut) => [cut]);
   // One run of a long input is better spent on many cuts.
   const isPaid =
-    !subject.isLong && (yield* subject.afford(UNITS.singles, cutBy(subject, singles), 8));
-  const pairUnits = length <= SHORT_INPUT && !sample.focus ? UNITS.allPairs : UNITS.closePairs;
+    !subject.isLong && (yield* subject.afford(units.singles, cutBy(subject, singles), 8));
+  const pairUnits = length <= SHORT_INPUT && !sample.focus ? units.allPairs : units.closePairs;
   if (!subject.isLong) yield* subject.afford(pairUnits, cutBy(subject, pairs(subject)));
-  yield* subject.afford(sample.focus ? UNITS.closePairs : UNITS.fixed, fixed(subject));
-  yield* subject.afford(UNITS.crowds, cutBy(subject, crowds(subject)), 3);
-  if (subject.isLong) yield* subject.afford(UNITS.singles / 2, cutBy(subject, singles));
-  else if (!sample.focus) yield* subject.afford(UNITS.random, cutBy(subject, random(subject)));
+  yield* subject.afford(sample.focus ? units.closePairs : units.fixed, fixed(subject));
+  yield* subject.afford(units.crowds, cutBy(subject, crowds(subject)), 3);
+  if (subject.isLong) yield* subject.afford(units.fixed / 2, cutBy(subject, singles));
+  else if (!sample.focus) yield* subject.afford(units.random, cutBy(subject, random(subject)));
   if (!sample.origin) yield { ...subject.plainPlan, views: true };
   return isPaid && singles.length === length - 1;
 }
@@ -53,7 +62,7 @@ function* pairs(subject: Subject): Iterable<number[]> {
 /** From 1 byte up, or from the smallest size whose chunks are not too many to pay for. */
 function* fixed(subject: Subject): Iterable<Plan> {
   const { length } = subject;
-  const mostChunks = Math.max(32, 3 * subject.budget(UNITS.fixed));
+  const mostChunks = Math.max(32, 3 * subject.budget(unitsFor(subject).fixed));
   const smallest = Math.ceil(length / mostChunks);
   const powers = range(4, Math.log2(length)).map((power) => 2 ** power);
   const sizes = [
@@ -68,7 +77,7 @@ function* fixed(subject: Subject): Iterable<Plan> {
 /** Many aimed cuts in one run, which reaches far more of a long input than one cut a run. */
 function* crowds(subject: Subject): Iterable<number[]> {
   const { length } = subject;
-  const count = Math.max(32, Math.floor(2 * subject.budget(UNITS.crowds)));
+  const count = Math.max(32, Math.floor(2 * subject.budget(unitsFor(subject).crowds)));
   const aimed = subject.aimedCuts().slice(0, count);
   const edge = Math.min(WINDOW, count >> 1);
   yield tidy(aimed, length);

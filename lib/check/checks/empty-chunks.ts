@@ -3,7 +3,7 @@ import type { Plan } from '../model/plan';
 import { holdAgainst } from '../search/control';
 import type { Check, Subject } from '../search/subject';
 
-const UNITS = 1500;
+const UNITS = { quick: 1500, waiting: 500 };
 
 export const emptyChunks: Check<'empty-chunks'> = {
   name: 'empty-chunks',
@@ -31,9 +31,10 @@ function* allPlans(subject: Subject): Iterable<Plan> {
   }
   yield { sizes: [0, ...whole(length)] };
   yield { sizes: [...whole(length), 0] };
+  const units = subject.facts.waits && !subject.settings.thorough ? UNITS.waiting : UNITS.quick;
   const atEachCut = subject
-    .singleCuts(UNITS)
+    .singleCuts(units)
     .map((cut) => ({ sizes: sizesFrom([cut, cut], length) }));
-  yield* subject.afford(UNITS, atEachCut, 4);
+  yield* subject.afford(units, atEachCut, 4);
   yield everywhere;
 }

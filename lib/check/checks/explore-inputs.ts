@@ -148,8 +148,8 @@ const SORTS = {
     const at = changer.dice.pick(changer.words);
     const added = insert(at, changer.next(changer.next(WIDE_OR_ANY)));
     const length = added.hex.length / 2;
-    // Three times past the first length, so that some character lies across the end of a buffer.
-    const times = timesPast(changer, length) * (length > 2 && changer.dice.chance(0.5) ? 3 : 1);
+    // Across the ends of three buffers, so that a wide character cannot end just where each does.
+    const times = timesPast(changer, length) * (added.hex >= 'c2' ? 3 : 1);
     if (changer.subject.sample.values)
       return { edits: [{ ...added, kind: 'text', times }], focus: [] };
     return {

@@ -16,7 +16,7 @@ import {
 } from '../model/finding';
 import type { Output } from '../model/output';
 import { lengthOf, type Plan } from '../model/plan';
-import { sizesOf, type Step } from '../model/script';
+import { sizesOf, type Step, withEndApart } from '../model/script';
 import { isText } from '../model/show-bytes';
 import type { Outcome } from '../script/player';
 import { blameOwnTimer } from '../search/confounders';
@@ -50,6 +50,8 @@ const ENDED_ITSELF: unknown[] = [
 const REPLACEMENT = /\ufffd|\xef\xbf\xbd/;
 
 /** Scripts that share an input come one after another, so the last one is kept. */
+const lastGrounds = new WeakMap<Subject, Ground>();
+
 export async function groundOf(subject: Subject, { sizes, edits, variant }: Plan): Promise<Ground> {
   const plan = { sizes, edits };
   if (!edits) {
@@ -60,8 +62,8 @@ export async function groundOf(subject: Subject, { sizes, edits, variant }: Plan
     };
     return { plan, plain, ms: 0, isLong: false, validity: 'valid' };
   }
-  const last = remembered(subject, ['ground'], (): { ground?: Ground } => ({}));
-  if (last.ground?.plan.edits === edits) return last.ground;
+  const last = lastGrounds.get(subject);
+  if (last?.plan.edits === edits) return last;
 
   const { settings, sample, session } = subject;
   const content = { input: subject.inputOf(plan), values: subject.valuesOf(plan) };
@@ -83,15 +85,17 @@ export async function groundOf(subject: Subject, { sizes, edits, variant }: Plan
   const isBlamed =
     validity !== 'likely' && (validity !== 'doubtful' || !!settings.explore || !!settings.replayed);
   const run = await session.newRun(isBlamed ? undefined : session.briefTimeout);
-  const elapsed = stopwatch();
+  const added = lengthOf(plan) - subject.length > LONGER_BY[sample.values ? 'values' : 'bytes'];
+  const isLong =
+    added || edits.some((edit) => edit.kind === 'text' && edit.times > LONGER_BY.values);
+  const elapsed = isLong ? stopwatch() : () => 0;
   const options = { stopsSpins: true, mayRefuse: isBlamed, expectedSize: undefined };
   const plain = await subject.play(plan, options, run);
   const ms = elapsed();
   if (!plain.trouble) session.patience.learn(ms, run.sandbox.waits?.size === 0);
-  const added = lengthOf(plan) - subject.length > LONGER_BY[sample.values ? 'values' : 'bytes'];
-  const isLong =
-    added || edits.some((edit) => edit.kind === 'text' && edit.times > LONGER_BY.values);
-  return (last.ground = { plan, plain, ms, isLong, validity, againstRight });
+  const ground: Ground = { plan, plain, ms, isLong, validity, againstRight };
+  lastGrounds.set(subject, ground);
+  return ground;
 }
 
 export async function judgeScript(plan: Plan, subject: Subject): Promise<Verdict> {
@@ -322,10 +326,8 @@ async function confirm(
   if (unedited && !subject.judge(await subject.play(unedited)))
     finding = { ...finding, needsEdits: true };
   if (finding.hint) return finding;
-  const apart = changed((step) =>
-    step.do === 'end' && step.size ? [{ do: 'write', sizes: [step.size] }, { do: 'end' }] : step,
-  );
-  if (apart.steps?.length !== steps.length && (await agrees(apart)))
+  const apart = { ...plan, steps: withEndApart(steps) };
+  if (apart.steps.length !== steps.length && (await agrees(apart)))
     return { ...finding, hint: 'end-chunk' };
   const uncorked = changed((step) => (step.do === 'cork' ? [] : step));
   return uncorked.steps?.length !== steps.length && (await agrees(uncorked))

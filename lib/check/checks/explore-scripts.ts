@@ -62,7 +62,8 @@ export function drawScript(
     const isCorked = has('cork') && index === corked;
     if (has('pauses')) steps.push({ do: dice.chance(0.6) ? 'pause' : 'resume' });
     if (isCorked) steps.push({ do: 'cork' });
-    steps.push({ do: 'write', sizes: group, ...drawPace(dice, twists, isCorked) });
+    const { gap, drains } = drawPace(dice, twists, isCorked);
+    steps.push({ do: 'write', sizes: group, gap, drains });
     if (isCorked) steps.push({ do: 'uncork' });
     if (has('waits'))
       steps.push(waitFor(dice.chance(0.03) ? 'timer' : dice.pick(['microtask', 'turn'])));

@@ -20,13 +20,13 @@ const RUNS_AN_INPUT = 8;
 
 /** How often each sort of input is drawn, and how many scripts it gets. */
 const SORTS: Record<InputSort, { weight: number; scripts: number }> = {
-  given: { weight: 6, scripts: 8 },
+  given: { weight: 6, scripts: 12 },
   repeated: { weight: 1, scripts: 3 },
   padded: { weight: 1, scripts: 3 },
-  marked: { weight: 16, scripts: 4 },
+  marked: { weight: 16, scripts: 6 },
   run: { weight: 1, scripts: 2 },
   numbered: { weight: 1, scripts: 3 },
-  damaged: { weight: 16, scripts: 8 },
+  damaged: { weight: 16, scripts: 12 },
   fewValues: { weight: 24, scripts: 2 },
 };
 const LENGTHENING: readonly InputSort[] = ['repeated', 'padded', 'run', 'numbered'];
@@ -55,6 +55,7 @@ const OPENING: readonly (readonly [InputSort, ...Twist[][]])[] = [
   ['run', ['cuts']],
   ['padded', ['pipeline', 'cuts'], ['pipeline', 'cuts', 'waits'], ['cuts']],
   ['numbered', ['cuts']],
+  ['fewValues', ['cuts']],
   ['repeated', ['large last chunk', 'cuts'], ['cuts'], ['pauses', 'cuts']],
 ];
 
@@ -125,7 +126,7 @@ async function* drawnPlans(subject: Subject, search: Search): AsyncIterable<Plan
   const shard = settings.shard?.index ?? 0;
   const changer = new Changer(subject, seededChoices((settings.seed + shard * 2 ** 40) % 2 ** 53));
   const { dice } = changer;
-  const hasTrials = allowance.runsLeft > 8 * RUNS_AN_INPUT;
+  const hasTrials = allowance.runsLeft > 4 * RUNS_AN_INPUT;
   const twists = await twistsFor(subject, hasTrials, allowance.limits.timerMs);
   let sorts = hasTrials ? await sortsFor(subject, changer) : (['given'] as InputSort[]);
   const readers = readersFor(subject);
@@ -169,10 +170,11 @@ async function* drawnPlans(subject: Subject, search: Search): AsyncIterable<Plan
         (twist) => twists.includes(twist) && (twist !== 'own timer' || timerWaits-- > 0),
       );
       timerWaits = Math.max(timerWaits, 0);
-      const plan = { ...input, ...drawScript(dice, chosen, setting) };
+      const { steps, reader, source } = drawScript(dice, chosen, setting);
+      const plan = { sizes: input.sizes, edits: input.edits, variant, steps, reader, source };
       allowance.pay(plan);
       yield plan;
-      if (edits.length === 0) continue;
+      if (edits.length === 0 || index > 0) continue;
       const { ms, plain } = await groundOf(subject, input);
       if (ms > SLOW_INPUT_MS || (plain.trouble?.kind === 'stuck' && LENGTHENING.includes(sort))) {
         sorts = sorts.filter((one) => !LENGTHENING.includes(one) && one !== 'fewValues');

@@ -122,10 +122,7 @@ function* allPlans(subject: Subject): Iterable<Plan> {
 
 function crowdPlans(subject: Subject): Plan[] {
   const { sample, facts } = subject;
-  const isSpared =
-    sample.focus ||
-    sample.name === 'binary' ||
-    facts.stages.some(({ shape }) => shape === 'command');
+  const isSpared = sample.focus || facts.stages.some(({ shape }) => shape === 'command');
   if (isSpared) return [];
   const crowd = (plan: Plan, rounds: number): Plan => ({
     ...plan,

@@ -19,6 +19,17 @@ const FRAMING_BYTES = Buffer.from('000000ffffff7e7dc0dbdc0d0a1b80efbbbf00', 'hex
 const LONG = 70_001;
 
 const NOT_FOR_SHORT = ['sizes', 'backpressure'];
+/** These go by how chunks are written and read, and not by what is in them. The text is enough. */
+const NOT_FOR_BINARY = [
+  ...NOT_FOR_SHORT,
+  'timing',
+  'slow-consumer',
+  'isolation',
+  'teardown',
+  'source-error',
+  'source-close',
+  'release',
+];
 const NOT_FOR_LONG = [
   'empty-chunks',
   'isolation',
@@ -49,7 +60,7 @@ export function ownSample(name: SampleName, seed: number, maxSize = Infinity): S
     input,
     expected: input,
     resize,
-    leavesOut: resize ? NOT_FOR_LONG : NOT_FOR_SHORT,
+    leavesOut: resize ? NOT_FOR_LONG : name === 'binary' ? NOT_FOR_BINARY : NOT_FOR_SHORT,
     share: 1 / 3,
   };
 }

@@ -86,6 +86,13 @@ export function waitIn(step: Step): Wait | undefined {
   return step.do === 'wait' ? step.for : step.do === 'write' ? step.gap : undefined;
 }
 
+/** The same chunks, with `write(chunk)` and `end()` in place of `end(chunk)`. */
+export function withEndApart(steps: readonly Step[]): Step[] {
+  return steps.flatMap((step): Step | Step[] =>
+    step.do === 'end' && step.size ? [{ do: 'write', sizes: [step.size] }, { do: 'end' }] : step,
+  );
+}
+
 /** The lengths of the chunks that the steps write, as far as they say. */
 export function sizesOf(steps: readonly Step[]): number[] {
   return steps.flatMap((step) => {
@@ -94,14 +101,18 @@ export function sizesOf(steps: readonly Step[]): number[] {
   });
 }
 
+const MANY_CHUNKS = 16;
+
 /** The unusual things in a script, each as a word. */
 export function featuresOf({ steps, reader, aim, source }: Script): string[] {
   const features = [`reader ${reader}`, `stage ${aim?.index ?? 0}`, `source ${source ?? 'node'}`];
   let chunks = 0;
   for (const step of steps) {
     if (step.do === 'wait') features.push(step.for);
-    else if (step.do === 'end' && step.size) features.push('end with chunk');
-    else if (step.do === 'destroy') features.push(`destroy ${step.side} ${step.error}`);
+    else if (step.do === 'end' && step.size) {
+      features.push('end with chunk');
+      chunks++;
+    } else if (step.do === 'destroy') features.push(`destroy ${step.side} ${step.error}`);
     else if (step.do !== 'write') features.push(step.do);
     else if (typeof step.sizes !== 'string') {
       features.push(step.gap ?? 'tick', step.as ?? 'buffer');
@@ -110,5 +121,7 @@ export function featuresOf({ steps, reader, aim, source }: Script): string[] {
       chunks += step.sizes.length;
     }
   }
-  return chunks > 1 ? [...features, 'cuts'] : features;
+  if (chunks > 1) features.push('cuts');
+  if (chunks > MANY_CHUNKS) features.push('many cuts');
+  return features;
 }

@@ -9,7 +9,6 @@ import type { Run, RunGround } from './run';
 
 /** Whoever the next runs are made for. */
 export interface RunOwner {
-  readonly checkName?: string;
   onRun(): void;
   /** Hears what a run does after its verdict. */
   onLate(finding: Finding): void;
@@ -52,10 +51,6 @@ export class Session {
   /** Whether the hangs after the first have taken so long that no more runs should be made. */
   get isTiredOfHangs(): boolean {
     return this.patience.isSpent;
-  }
-
-  protected get checkName(): string | undefined {
-    return this.#owner.checkName;
   }
 
   workFor(owner: RunOwner): void {

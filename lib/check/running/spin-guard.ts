@@ -3,6 +3,7 @@ import { runQueuedJobs, stoppable } from '#platform/spin';
 import { nextTick } from '#platform/timers';
 import { hasMethod } from '../../options/validate';
 import type { StagePort } from '../../ports/port';
+import { adapterOf } from '../../ports/stage';
 import type { Limits } from './patience';
 import type { Run } from './run';
 
@@ -19,6 +20,7 @@ export class SpinGuard {
   /** A script that knows which of its calls are new may turn it off for the others. */
   isOn = true;
   #isInside = false;
+  #hasBegun = false;
   #callsLeft: number;
 
   constructor(
@@ -29,7 +31,9 @@ export class SpinGuard {
   }
 
   guardStage(port: StagePort, stage: unknown): StagePort {
-    for (const name of ['write', 'end', 'resume']) this.#guardMethod(port, name);
+    for (const name of ['write', 'end']) this.#guardMethod(port, name);
+    // Until it has had input, only a source has anything to spin on.
+    this.#guardMethod(port, 'resume', () => this.#hasBegun || adapterOf(stage)?.shape === 'source');
     for (const name of ENTRIES)
       if (hasMethod(stage, name)) this.#guardMethod(stage as object, name);
     return port;
@@ -51,10 +55,10 @@ export class SpinGuard {
     });
   }
 
-  #guardMethod(holder: object, name: string): void {
+  #guardMethod(holder: object, name: string, isNeeded = () => true): void {
     const methods = holder as Record<string, Method>;
     const method = methods[name];
-    const call = (work: () => unknown): unknown => this.#call(work);
+    const call = (work: () => unknown): unknown => (isNeeded() ? this.#call(work) : work());
     methods[name] = function (this: unknown, ...args) {
       return call(() => method.apply(this, args));
     };
@@ -65,7 +69,7 @@ export class SpinGuard {
     const ms = this.limits.spin;
     if (this.#isInside || !this.isOn || this.#callsLeft-- <= 0) return work();
     let outcome;
-    this.#isInside = true;
+    this.#isInside = this.#hasBegun = true;
     try {
       outcome = stoppable(ms, work);
     } finally {

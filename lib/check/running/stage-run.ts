@@ -9,7 +9,7 @@ import { type Bodies, type EntryHost, withBodiesRead } from './entry-port';
 import { BODY_STUCK_MS } from './limits';
 import { Run } from './run';
 import { SpinGuard } from './spin-guard';
-import { watchAfterEnd } from './stage-state';
+import { modeOf, watchAfterEnd } from './stage-state';
 
 const UNHEARD = { data: ignore, end: ignore, fail: ignore, drain: ignore, done: ignore };
 
@@ -25,7 +25,7 @@ export interface Observer {
   /** Comes between the chain and the stage at `index`. */
   open?(open: OpenPort, listener: StageListener, index: number): StagePort;
   /** A chunk goes from the stage at `from` to the next. Gives the chunk to pass on. */
-  link?(chunk: unknown, from: number): unknown;
+  link?(this: void, chunk: unknown, from: number): unknown;
   data?(chunk: unknown): void;
   /** How the readables inside output values are read. */
   bodies?: Bodies;
@@ -234,7 +234,8 @@ export class StageRun extends Run {
         const port = openStage(stage, name, listener, context);
         return this.#guard?.guardStage(port, stage) ?? port;
       };
-      const isRead = index + 1 === (observer.upTo ?? this.stages.length);
+      const isLast = index + 1 === (observer.upTo ?? this.stages.length);
+      const isRead = isLast && modeOf(stage, 'readable') !== 'bytes';
       const open = isRead ? withBodiesRead(openBare, this.#entryHost(stage)) : openBare;
       this.chain.add((listener) => observer.open?.(open, listener, index) ?? open(listener));
     }

@@ -25,7 +25,7 @@ export interface Factory {
 export class StageSession extends Session {
   /** The form in which the factory last gave its stages. */
   readonly given = { isPromise: false, isArray: false };
-  readonly #features = new Map<string | undefined, Set<string>>();
+  readonly #features = new Set<string>();
   #lastMade: readonly unknown[] = [];
 
   constructor(
@@ -55,13 +55,11 @@ export class StageSession extends Session {
     return run;
   }
 
-  /** Whether the current check has yet to make a run with one of these features. */
+  /** Whether the call has yet to make a run with one of these features. */
   hasNew(features: readonly string[]): boolean {
-    const seen = this.#features.get(this.checkName) ?? new Set();
-    const known = seen.size;
-    for (const feature of features) seen.add(feature);
-    this.#features.set(this.checkName, seen);
-    return seen.size > known;
+    const known = this.#features.size;
+    for (const feature of features) this.#features.add(feature);
+    return this.#features.size > known;
   }
 
   #refuseUsed(made: readonly unknown[]): void {

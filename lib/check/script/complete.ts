@@ -53,7 +53,8 @@ export function complete(
     else if (step.do === 'write') {
       const sizes = typeof step.sizes === 'string' ? [] : fit(step.sizes);
       const drains = isCorked || isPaused ? undefined : step.drains;
-      if (sizes.length > 0) legal.push({ ...step, sizes, drains });
+      if (sizes.length > 0)
+        legal.push({ do: 'write', sizes, gap: step.gap, drains, after: step.after, as: step.as });
     } else if (step.do === 'overwrite') {
       if (!isCorked && !isPaused) legal.push(step);
     } else if (isDirect && isCorked !== (step.do === 'cork')) {

@@ -46,17 +46,18 @@ function gapAt(pace: Pace, index: number): Wait | undefined {
 
 function paced({ sizes, writer = 'immediate', end = 'immediate', views, variant }: Plan): Step[] {
   const as = views ? 'view' : FORMS[variant ?? ''];
-  const write = (some: readonly number[], index = 0): Write => ({
+  const write = (some: readonly number[], index = 0, drains?: 'fully'): Write => ({
     do: 'write',
     sizes: some,
     gap: gapAt(writer, index),
+    drains,
     as,
   });
   const steps: Step[] = [];
   if (writer === 'mixed') sizes.forEach((size, index) => steps.push(write([size], index)));
   else if (sizes.length > 1 && (writer === 'immediate' || writer === 'drain')) {
     // The end does not wait for a drain.
-    steps.push({ ...write(sizes.slice(0, -1)), drains: 'fully' }, write(sizes.slice(-1)));
+    steps.push(write(sizes.slice(0, -1), 0, 'fully'), write(sizes.slice(-1)));
   } else if (sizes.length > 0) steps.push(write(sizes));
   const gap = gapAt(end, sizes.length);
   if (gap) steps.push({ do: 'wait', for: gap });

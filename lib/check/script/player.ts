@@ -13,7 +13,7 @@ import type { Observer, StageRun } from '../running/stage-run';
 import { preferPulling } from '../running/stage-state';
 import { outputModeOf, streamOf } from './describe-stages';
 import { inRealPipeline, keepsBounds, pauseAfter, resultReader, startReading } from './readers';
-import { entryOf, type Target } from './steps';
+import { type Corkable, entryOf, type Target } from './steps';
 import { type Input, linkSupplyOf, type Supply, supplyOf } from './supply';
 
 export interface Outcome {
@@ -105,14 +105,20 @@ class Playing {
       gateBefore(run, aim.index, (held, inlet) =>
         this.#playSteps(steps, inlet, aim.index, linkSupplyOf(held)),
       );
+    const { from, stopsSpins, link, bodies, notesWakes } = options;
+    // Spelled out, because a spread that is added to takes longer than all the rest of a short run.
     return {
-      ...options,
+      from,
+      stopsSpins,
+      link,
+      bodies,
+      notesWakes,
       upTo,
       open: gate
         ? (open, listener, index) =>
             gate.open((heard) => options.open?.(open, heard, index) ?? open(heard), listener, index)
         : options.open?.bind(options),
-      context: (index) => ({ ...options.context?.(index), ...this.#contextOf(index) }),
+      context: (index) => this.#contextOf(index),
       progress: () => `${this.#progress} ${this.#writes} ${String(options.progress?.())}`,
       stall: () => this.#stall(),
       data: (chunk) => this.#take(chunk),
@@ -129,10 +135,10 @@ class Playing {
   #contextOf(index: number): StageContext {
     const { run, script, input } = this;
     const { reader, source, aim, readsBackLate } = script;
-    const context: StageContext = {};
+    const context: StageContext = Object.assign({}, this.options.context?.(index));
+    if (reader === 'pipeline') context.takesValues = true;
     if (index === run.stages.length - 1)
       context.readResult = resultReader(reader, this.options.like?.size);
-    if (reader === 'pipeline') context.takesValues = true;
     if (readsBackLate) context.beforeReadBack = () => run.windDown();
     if (!source || index !== (aim?.index ?? 0)) return context;
     if (source === 'ended' || source === 'destroyed') context.sourceState = source;
@@ -159,12 +165,9 @@ class Playing {
       run,
       inlet,
       take,
-      get writable() {
-        return Object(streamOf(run, index, 'writable')) as Target['writable'];
-      },
-      get isStopped() {
-        return isStopped();
-      },
+      isStopped,
+      lastChunk: undefined,
+      writable: () => Object(streamOf(run, index, 'writable')) as Corkable,
       beforeWrite: (chunk) => {
         target.lastChunk = chunk;
         options.beforeWrite?.(chunk, this.#writes);

@@ -9,13 +9,15 @@ import type { StageRun } from '../running/stage-run';
 import type { Driver } from './drivers';
 import { WAITS } from './waits';
 
+export type Corkable = Partial<Record<'cork' | 'uncork', () => void>>;
+
 /** What steps are played on. */
 export interface Target {
   readonly run: StageRun;
   readonly inlet: Inlet;
   /** The Node stream behind the inlet, for a stage that can be corked. */
-  readonly writable: { cork?(): void; uncork?(): void };
-  readonly isStopped: boolean;
+  writable(this: void): Corkable;
+  isStopped(): boolean;
   /** The chunk that was written last. */
   lastChunk?: unknown;
   /** The next chunks of the input. */
@@ -71,7 +73,7 @@ export const STEPS: { [Name in Step['do']]: Entry<StepOf<Name>> } = {
       const { run, inlet } = target;
       for (const given of target.take(sizes)) {
         if (gap) yield WAITS[gap].play(run);
-        if (target.isStopped) return;
+        if (target.isStopped()) return;
         const chunk = as ? FORMS[as].play(given) : ownCopy(given);
         target.beforeWrite(chunk);
         inlet.write(chunk);
@@ -116,14 +118,14 @@ export const STEPS: { [Name in Step['do']]: Entry<StepOf<Name>> } = {
   },
 
   cork: {
-    play: (_, { writable }) => writable.cork?.(),
+    play: (_, { writable }) => writable().cork?.(),
     print: (_, { driver }) => driver.writable && `${driver.writable}.cork();`,
   },
 
   uncork: {
-    play({ do: name }, { run, writable }) {
+    play(_, { run, writable }) {
       try {
-        writable[name]?.();
+        writable().uncork?.();
       } catch (error) {
         run.escape(error);
       }

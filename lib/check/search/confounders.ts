@@ -49,8 +49,13 @@ export async function blameOwnTimer(
   const cut = given.sizes.filter(Boolean);
   const isFew = cut.length > 1 && cut.length <= MAX_TIMED_CHUNKS;
   const sizes = subject.sample.values || isFew ? cut : evenParts(2, lengthOf(given));
-  const hurried: Plan = { sizes, resized, edits, writer: 'tick', end: 'tick' };
-  const write: Step = { do: 'write', sizes: sizes.slice(0, MAX_TIMED_CHUNKS), after: 'own-timer' };
+  const hurried: Plan = { sizes, resized, edits, writer: 'drain', end: 'tick' };
+  const write: Step = {
+    do: 'write',
+    sizes: sizes.slice(0, MAX_TIMED_CHUNKS),
+    drains: 'fully',
+    after: 'own-timer',
+  };
   const steps = [write, OWN_TIMER, { do: 'wait', for: 'idle' } as const];
   const plan: Plan = { sizes, resized, edits, steps };
 

@@ -132,7 +132,6 @@ export class Loop<Subject> {
     const tally = this.tallyOf(attempt.check);
     const late = this.#late;
     this.session.workFor({
-      checkName: attempt.check.name,
       onRun: () => {
         tally.runs++;
         this.onRun(attempt);

@@ -3,7 +3,7 @@ import { cutsFrom, sizesFrom } from '../inputs/cuts';
 import { offsetBefore } from '../inputs/edits';
 import type { Edit } from '../model/edit';
 import { lengthOf, type Plan } from '../model/plan';
-import { sizesOf, type Step } from '../model/script';
+import { sizesOf, type Step, withEndApart } from '../model/script';
 import type { Failing } from './check';
 import type { Loop } from './loop';
 import { shrinkInput } from './shrink-input';
@@ -99,6 +99,11 @@ async function shrinkScript(shrinker: Shrinker<Subject>): Promise<void> {
     steps: plan.steps?.with(index, step),
   });
 
+  if (steps().some((step) => step.do === 'end' && step.size))
+    await offering(shrinker, {
+      ...current(),
+      steps: withEndApart(subject.scriptOf(current()).steps),
+    });
   // One move may open the way for another, so they are repeated for as long as any helps.
   for (let before; before !== shrinker.best && shrinker.canGoOn;) {
     before = shrinker.best;
@@ -119,18 +124,10 @@ async function shrinkScript(shrinker: Shrinker<Subject>): Promise<void> {
       await offering(shrinker, { ...current(), steps: steps().toSpliced(index, 2, merged) });
     }
     for (const index of steps().keys()) {
-      const end = steps()[index];
       for (const field of ['gap', 'drains', 'after', 'size']) {
         const step = steps()[index];
         if (Reflect.get(step, field) === undefined) continue;
         await offering(shrinker, withStep(current(), index, { ...step, [field]: undefined }));
-      }
-      if (end.do === 'end' && end.size && steps()[index] === end) {
-        const apart: Step[] = [{ do: 'write', sizes: [end.size] }, { do: 'end' }];
-        if (
-          await offering(shrinker, { ...current(), steps: steps().toSpliced(index, 1, ...apart) })
-        )
-          break;
       }
       const write = steps()[index];
       if (write.do !== 'write' || subject.writesValues) continue;

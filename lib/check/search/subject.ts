@@ -91,6 +91,8 @@ const LONG_RUN = 64;
 /** The stages with one input, and what the plain runs have shown of them. It never changes. */
 export class Subject {
   readonly #encodings = new WeakMap<object, Buffer>();
+  /** Plans that share their edits come one after another. */
+  #lastEdited: { edits: readonly Edit[]; bytes: Buffer } | undefined;
   #aimedCuts: number[] | undefined;
   #content: Subject | undefined;
 
@@ -191,8 +193,10 @@ export class Subject {
   inputOf(plan: Plan): Buffer {
     const { input, resize } = this.sample;
     if (plan.resized) return resize?.(lengthOf(plan)) ?? Buffer.alloc(lengthOf(plan), input);
-    const edited = plan.edits ? applyEdits(input, plan.edits, this.settings.grow) : input;
-    return edited.subarray(0, lengthOf(plan));
+    const { edits } = plan;
+    if (edits && this.#lastEdited?.edits !== edits)
+      this.#lastEdited = { edits, bytes: applyEdits(input, edits, this.settings.grow) };
+    return ((edits && this.#lastEdited?.bytes) ?? input).subarray(0, lengthOf(plan));
   }
 
   /** The same for an input of values. */
@@ -253,23 +257,25 @@ export class Subject {
 
   async play(plan: Plan, options?: PlayOptions, given?: StageRun): Promise<Outcome> {
     const { sample, session } = this;
-    let input: Input;
-    try {
-      const encoding = sample.isContent && this.encoded(plan);
-      input = encoding ? await (given?.during(encoding) ?? encoding) : this.#supplyOf(plan);
-    } catch (error) {
-      given?.finish();
+    if (sample.isContent) {
+      const encoding = this.encoded(plan).then(
+        () => undefined,
+        (error: unknown) => errorFinding('encode', error),
+      );
+      const trouble = await (given?.during(encoding) ?? encoding);
       session.throwIfAborted();
-      return { output: new Output(), trouble: errorFinding('encode', error), stoppedEarly: false };
+      if (trouble) return (given?.finish(), { output: new Output(), trouble, stoppedEarly: false });
     }
+    const input = this.#supplyOf(plan);
     const script = this.scriptOf(plan, input);
-    const all = {
-      ...this.openingFor(plan, script, input.length),
+    const { context, stopsSpins } = this.openingFor(plan, script, input.length);
+    const usual = {
+      context,
+      stopsSpins,
       expectedSize: this.#expectedSize(plan),
       like: this.facts.plain,
-      ...options,
     };
-    return play(given ?? (await session.newRun()), script, input, all);
+    return play(given ?? (await session.newRun()), script, input, Object.assign(usual, options));
   }
 
   /** More output than this is no progress. */
@@ -299,8 +305,11 @@ export class Subject {
   /** A guard against spins costs time on each call, so it goes to the runs that meet a spin first. */
   #isGuarded(plan: Plan, script?: Script): boolean {
     const { thorough, replayed } = this.settings;
-    const { variant, flood, edits, steps, sizes } = plan;
-    const sort = [`variant ${variant} ${flood}`, `input ${this.length}`];
+    const { variant, flood, company, moment, sourceFault, edits, steps, sizes } = plan;
+    const sort = [
+      variant ?? flood ?? company ?? moment ?? sourceFault ?? 'plain',
+      `input ${this.length}`,
+    ];
     if (this.session.hasNew(script ? featuresOf(script).concat(sort) : sort)) return true;
     if ((edits && !steps) || (replayed && this.length <= SHORT_INPUT)) return true;
     if (!thorough || !hasOnlyCuts(plan)) return false;

@@ -11,8 +11,8 @@ const clocks = realProcess as { [Name in 'threadCpuUsage' | 'cpuUsage']?: () => 
 const { nodeTiming } = performance;
 /** A blocking call looks like waiting for a processor, so this much of real time always counts. */
 const LEAST_SHARE = 1 / 8;
-/** Reading the CPU time is a system call, too dear for every run. */
-const STEP_MS = 10;
+/** Reading the CPU time is a system call, too expensive for every run. */
+const STEP_MS = 25;
 
 let collector: { collect?: Collect } | undefined;
 
