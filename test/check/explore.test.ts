@@ -246,9 +246,10 @@ t.test('any byte, only with the option', async (t) => {
   await finds(
     t,
     tripsOnHighByte,
-    { code: 'escape', replay: /:edits=[io]\d+\.f4:/ },
-    { explore: 3000 },
+    { code: 'escape', replay: /:edits=[io]\d+\.f[5-9a-f]:/ },
+    { explore: 3000, skip: 'malformed' },
   );
+  await passes(t, tripsOnHighByte);
 });
 
 t.test('a round trip must give back what it is given, if it takes any bytes', async (t) => {

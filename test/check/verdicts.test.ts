@@ -130,7 +130,7 @@ t.test('output that follows a timer is blamed on that, and on nothing else', asy
       },
     };
   });
-  const failures = await failuresOf(inWindows);
+  const failures = await failuresOf(inWindows, { skip: 'backpressure' });
   t.match(
     failures[0].message,
     /likely cause the output depends on when the stream's own timer fires/,

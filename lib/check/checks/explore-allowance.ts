@@ -2,19 +2,23 @@
 import { stopwatch } from '#platform/gauges';
 import { now } from '#platform/timers';
 import { spellOption } from '../../options/spelling';
+import type { Output } from '../model/output';
 import type { Plan } from '../model/plan';
 import { type Reader, sizesOf } from '../model/script';
 import { PAUSE_MS } from '../running/limits';
-import { PROGRAM_SLOWNESS } from '../search/budget';
+import { costOf, PROGRAM_SLOWNESS } from '../search/budget';
 import type { Search } from '../search/check';
 import type { Subject } from '../search/subject';
 
 const BUDGET = {
-  default: { units: 700, ms: 300, leastRuns: 12, timerWaits: 2, timerMs: 100 },
-  thorough: { units: 12_000, ms: 6000, leastRuns: 60, timerWaits: 8, timerMs: PAUSE_MS.ownTimer },
+  default: { units: 400, ms: 300, leastRuns: 12, timerWaits: 2, timerMs: 100 },
+  thorough: { units: 8000, ms: 6000, leastRuns: 60, timerWaits: 8, timerMs: PAUSE_MS.ownTimer },
 };
 /** What the budget is divided by for code that waits for I/O or timers. */
 const WAITING_SLOWNESS = 4;
+const VALUES_A_UNIT = 8;
+/** So many bytes of output cost as much as one more chunk of it. */
+const OUTPUT_A_CHUNK = 1024;
 /** A reader's timers take as long as this many runs. */
 const READER_UNITS: Partial<Record<Reader, number>> = { sleepy: 60, fitful: 16, late: 8 };
 
@@ -69,10 +73,14 @@ export class Allowance {
     return false;
   }
 
-  pay(plan: Plan): void {
+  /** `output` is that of the plain run of its input, whose `length` is in bytes or values. */
+  pay({ steps = [], reader = 'eager' }: Plan, length: number, output: Output): void {
     if (this.#units === Infinity) return;
-    const chunks = sizesOf(plan.steps ?? []).length;
-    const waits = (READER_UNITS[plan.reader ?? 'eager'] ?? 0) / this.#slowness;
-    this.#units -= this.subject.costOf({ sizes: plan.sizes }) + chunks / 8 + waits;
+    const sizes = sizesOf(steps);
+    const waits = (READER_UNITS[reader] ?? 0) / this.#slowness;
+    // A value takes about as long as a chunk, and so does each that comes out.
+    const values = this.subject.writesValues ? (length + output.chunks.length) / VALUES_A_UNIT : 0;
+    this.#units -=
+      costOf({ sizes }, output.chunks.length + output.size / OUTPUT_A_CHUNK) + values + waits;
   }
 }

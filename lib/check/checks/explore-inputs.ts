@@ -34,6 +34,7 @@ const MARKS = [
 /** The first lies across the end of a buffer of any even size. */
 const IN_RUNS = ['€', '😀', 'é', ...MARKS];
 const PADDING = ['\0', '\n', ' ', '\xff'];
+const EXTREME_BYTES = [0x00, 0x7f, 0x80, 0xff];
 const WORD = /[A-Za-z]+|\d{2,}/g;
 const LOOKED_AT = { bytes: 4096, words: 24 };
 const SHORT_LENGTHS = [16, 32, 64, 64, 128, 300];
@@ -166,12 +167,14 @@ const SORTS = {
       .map((at): Edit => {
         const length = Math.min(dice.pick([1, 1, 2, 4, 16]), input.length - at);
         const from = dice.integer(0, input.length - 1);
+        const byte = dice.chance(0.5) ? dice.pick(EXTREME_BYTES) : dice.integer(0, 255);
         const flipped = Buffer.of(input[at] ^ (1 << dice.integer(0, 7)));
         return dice.pick<Edit>([
           { kind: 'drop', at, length },
           { kind: 'repeat', at, length, times: 2 },
           insert(at, input.subarray(from, from + length)),
-          insert(at, dice.chance(0.5) ? dice.pick(MARKS) : Buffer.of(dice.integer(0, 255))),
+          insert(at, dice.pick(MARKS)),
+          { ...insert(at, Buffer.of(byte)), kind: dice.pick(['insert', 'overwrite'] as const) },
           { ...insert(at, flipped), kind: 'overwrite' },
         ]);
       });

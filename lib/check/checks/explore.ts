@@ -10,7 +10,7 @@ import { Allowance } from './explore-allowance';
 import type { Dice } from './explore-dice';
 import { readersFor, sortsFor, twistsFor } from './explore-fits';
 import { Changer, type InputSort } from './explore-inputs';
-import { DOUBTFUL, groundOf, judgeScript } from './explore-rules';
+import { DOUBTFUL, type Ground, groundOf, judgeScript } from './explore-rules';
 import { drawScript, type Twist } from './explore-scripts';
 
 /** No longer input is tried once the plain run of one has taken this long. */
@@ -158,8 +158,8 @@ async function* drawnPlans(subject: Subject, search: Search): AsyncIterable<Plan
       focus: subject.sample.isContent ? [] : focus,
       readers,
     };
-    if (edits.length > 0) allowance.pay(input);
 
+    let ground: Ground | undefined;
     const count = opener ? openingTwists.length : SORTS[sort].scripts;
     for (let index = 0; index < count && allowance.isLeft; index++) {
       const wanted = opener ? openingTwists[index] : drawTwists(dice, twists, sort);
@@ -172,10 +172,11 @@ async function* drawnPlans(subject: Subject, search: Search): AsyncIterable<Plan
       timerWaits = Math.max(timerWaits, 0);
       const { steps, reader, source } = drawScript(dice, chosen, setting);
       const plan = { sizes: input.sizes, edits: input.edits, variant, steps, reader, source };
-      allowance.pay(plan);
       yield plan;
-      if (edits.length === 0 || index > 0) continue;
-      const { ms, plain } = await groundOf(subject, input);
+      const { ms, plain } = (ground ??= await groundOf(subject, input));
+      // The plain run of a changed input is paid for with its first script.
+      for (let runs = index === 0 && edits.length > 0 ? 2 : 1; runs > 0; runs--)
+        allowance.pay(plan, setting.length, plain.output);
       if (ms > SLOW_INPUT_MS || (plain.trouble?.kind === 'stuck' && LENGTHENING.includes(sort))) {
         sorts = sorts.filter((one) => !LENGTHENING.includes(one) && one !== 'fewValues');
         search.note('a long input was slow, so no more of those were tried');
