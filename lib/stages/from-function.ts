@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import { turn } from '#platform/timers';
 import { validateFunction, validateKeyword, validateOptions } from '../options/validate';
+import { guard } from '../ports/node-port';
 import { ignore, type StageListener, type StagePort } from '../ports/port';
 import { ADAPTER, type AdaptedStage, type SourceHandle, type StageContext } from '../ports/stage';
 import { nodeFeeding, webFeeding } from './feeding';
@@ -81,7 +82,8 @@ function open(
     resume: () => result.resume(),
     write(chunk) {
       isWanted = false;
-      if (!source.isReleased) source.push(chunk);
+      // A listener of the function's is called from inside push(), and may throw.
+      if (!source.isReleased) guard(listener, () => source.push(chunk));
       callByNow();
       isWriterWaiting = !isWanted;
       return isWanted;

@@ -166,3 +166,12 @@ t.test('an error keeps its lines, and a plain object its fields', async (t) => {
   const [plain] = await failuresOf(failsWith({ status: 422, reason: 'no' }));
   t.match(plain.message, /failed with \{ status: 422, reason: 'no' \}/);
 });
+
+t.test(
+  "a throw from a function's listener is a finding, and not the call's own error",
+  async (t) => {
+    const throwsOnData = () =>
+      stage.fromFunction((source) => new Promise(() => source.on('data', () => null.field)));
+    t.match(await failuresOf(throwsOnData), [{ check: 'baseline', code: 'escape' }]);
+  },
+);
