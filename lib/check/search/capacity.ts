@@ -37,7 +37,10 @@ export async function refuseTooLong(subject: Subject): Promise<void> {
 
 /** Roughly, the heap that a value takes. */
 function weigh(value: unknown, depth = 0): number {
-  if (typeof value === 'string') return OVERHEAD.value + value.length;
+  // One character beyond Latin-1 makes a whole string take two bytes for each.
+  if (typeof value === 'string') {
+    return OVERHEAD.value + value.length * (/[\u0100-\uffff]/.test(value) ? 2 : 1);
+  }
   if (typeof value !== 'object' || value === null || depth > MAX_DEPTH) return 0;
   if (isBytes(value)) return OVERHEAD.bytes;
   const fields: unknown[] = Object.values(value);
