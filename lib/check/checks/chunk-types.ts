@@ -35,7 +35,12 @@ export const chunkTypes: Check<'chunk-types'> = {
   compares: 'its own runs',
   hasChunks: true,
 
-  plans(subject) {
+  plans(subject, search) {
+    const [{ shape, takesStrings }] = subject.facts.stages;
+    if (shape === 'function' || takesStrings)
+      search.note(
+        'its adapter always gives it one type of chunk, so only its output was looked at',
+      );
     const plans = [
       ...typePlans(subject),
       ...(subject.sample.resize && subject.sample.name ? [] : pairPlans(subject)),

@@ -6,12 +6,13 @@ import { featuresOf } from '../model/script';
 import { hasDamagedText, symptomOf } from '../model/symptom';
 import type { Failing, Search } from '../search/check';
 import type { Check, Subject } from '../search/subject';
-import { Allowance } from './explore-allowance';
-import type { Dice } from './explore-dice';
-import { readersFor, sortsFor, twistsFor } from './explore-fits';
-import { Changer, type InputSort } from './explore-inputs';
-import { DOUBTFUL, type Ground, groundOf, judgeScript } from './explore-rules';
-import { drawScript, type Twist } from './explore-scripts';
+import { Allowance } from './exploring/allowance';
+import type { Dice } from './exploring/dice';
+import { readersFor, sortsFor, twistsFor } from './exploring/fits';
+import { DOUBTFUL, type Ground, groundOf } from './exploring/ground';
+import { Changer, type InputSort } from './exploring/inputs';
+import { judgeScript } from './exploring/rules';
+import { drawScript, type Twist } from './exploring/scripts';
 
 /** No longer input is tried once the plain run of one has taken this long. */
 const SLOW_INPUT_MS = 300;
@@ -121,7 +122,7 @@ function unusualIn({ subject, plan }: Failing<Subject>): string[] {
 }
 
 async function* drawnPlans(subject: Subject, search: Search): AsyncIterable<Plan> {
-  const { settings, facts } = subject;
+  const { settings } = subject;
   const allowance = new Allowance(subject, search);
   const shard = settings.shard?.index ?? 0;
   const changer = new Changer(subject, seededChoices((settings.seed + shard * 2 ** 40) % 2 ** 53));

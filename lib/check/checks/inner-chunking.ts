@@ -68,7 +68,7 @@ function nameOf(link: number): string {
 }
 
 function surplusNote({ stage }: Plan): string {
-  return `at some cuts, stage ${stage} gives all its output, ends it, and then fails on the input that is left. To count that as a failure, give ${spellOption('also', innerChunking.name)}`;
+  return `at some cuts, stage ${stage} failed on bytes that came after the end of its format. Its output was whole, so that passed. To make it fail, give ${spellOption('also', innerChunking.name)}`;
 }
 
 async function trafficOf(subject: Subject, sizes: readonly number[]): Promise<Traffic | undefined> {
@@ -150,10 +150,6 @@ function* allPlans(
       }
     }
   }
-}
-
-function contentOf(chunks: readonly unknown[]): Buffer | string {
-  return chunks.every((chunk) => typeof chunk === 'string') ? chunks.join('') : join(chunks);
 }
 
 async function playThroughGate(plan: Plan, subject: Subject): Promise<Verdict> {

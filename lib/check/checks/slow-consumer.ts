@@ -1,4 +1,5 @@
 import type { Plan, Reader } from '../model/plan';
+import type { Search } from '../search/check';
 import { fillingPlans, holdAgainst, someChunkings } from '../search/control';
 import type { Check, Subject } from '../search/subject';
 
@@ -17,7 +18,10 @@ export const slowConsumer: Check<'slow-consumer'> = {
     holdAgainst(subject, { ...plan, reader: undefined }, plan, 'eager-reader'),
 };
 
-function* allPlans(subject: Subject): Iterable<Plan> {
+function* allPlans(subject: Subject, search: Search): Iterable<Plan> {
+  const { shape, givesStream, resultForm } = subject.facts.stages[subject.facts.stages.length - 1];
+  if (shape !== 'duplex' && !givesStream && resultForm !== undefined && resultForm !== 'response')
+    search.note('its result is held whole, so no reader could keep it waiting');
   const chunkings = someChunkings(subject);
   const [one, halves = one] = chunkings;
   const plans = chunkings.flatMap((sizes): Plan[] => [

@@ -66,7 +66,7 @@ function settled<T>(
   { timeout, signal }: Settings,
   result: T | Promise<T>,
 ): T | Promise<T> {
-  if (!isPending(result) || isReadable(result)) return result as T;
+  if (!isPending(result) || isReadable(result)) return result;
   const ms = Math.max(timeout, LEAST_WAIT_MS);
   return new Promise((resolve, reject) => {
     const giveUp = (): void => {

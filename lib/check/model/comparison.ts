@@ -58,6 +58,13 @@ export class Comparison {
     standard: Standard,
     isMapped = true,
   ): Finding | undefined {
+    if (actual.areBoundsLost && !this.isJoined) {
+      // The reader joined the records, so only their bytes can be compared, and not normalized.
+      if (this.options.normalize) return undefined;
+      if (!Buffer.isBuffer(expected) && !expected.every(isJoinable)) return undefined;
+      const bytes = Buffer.isBuffer(expected) ? expected : join(expected);
+      return findDifference(bytes, actual.content(true), standard);
+    }
     if (this.options.normalize) {
       const wanted = (): Content => (isMapped ? expected : this.#normalize(expected));
       return this.#guarded(() => findDifference(wanted(), this.#mapped(actual), standard));

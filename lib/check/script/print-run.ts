@@ -2,7 +2,7 @@
 import { block, type Code, linesOf } from '../lines/module';
 import { type Destroy, type Script, waitIn } from '../model/script';
 import type { StageFacts } from '../model/stage-facts';
-import { type Driver, fedSource, type Place } from './drivers';
+import { type Driver, fedSource, type Place } from './driver-parts';
 import { keepingWithBodies, KEPT, WITH_BODIES } from './print-bodies';
 import { PIPELINE_SINK } from './readers';
 import type { Scene } from './scene';

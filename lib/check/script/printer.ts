@@ -3,7 +3,7 @@ import { block, type Code, linesOf, Unwritable } from '../lines/module';
 import { lengthOf, type Plan } from '../model/plan';
 import { type Script, sizesOf, type Step, waitIn } from '../model/script';
 import { encodedCode, inputCode, sizesCode } from './data';
-import type { Driver } from './drivers';
+import type { Driver } from './driver-parts';
 import { type OutputForm, printRun, type RunOptions } from './print-run';
 import { printReader } from './readers';
 import type { Scene } from './scene';

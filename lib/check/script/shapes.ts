@@ -2,13 +2,12 @@
 import type { Shape } from '../../ports/stage';
 import type { Sample } from '../model/sample';
 import type { StageFacts } from '../model/stage-facts';
+import type { Driver, Place } from './driver-parts';
 import {
   commandDriver,
-  type Driver,
   duplexDriver,
   functionDriver,
   parserDriver,
-  type Place,
   sinkDriver,
   sourceDriver,
 } from './drivers';

@@ -6,7 +6,7 @@ import type { Inlet } from '../running/gate';
 import { PAUSE_MS } from '../running/limits';
 import { ownCopy } from '../running/own-copy';
 import type { StageRun } from '../running/stage-run';
-import type { Driver } from './drivers';
+import type { Driver } from './driver-parts';
 import { WAITS } from './waits';
 
 export type Corkable = Partial<Record<'cork' | 'uncork', () => void>>;
@@ -36,7 +36,7 @@ export interface Pen {
   /** Whether the script needs `chunk` to name the chunk that was written last. */
   readonly keepsLastChunk: boolean;
   /** The lines of `each`, for each of the next chunks of the input. */
-  take(sizes: Write['sizes'], each: (chunk: string) => Code): Code;
+  take(this: void, sizes: Write['sizes'], each: (chunk: string) => Code): Code;
   /** Declares a helper once, at the top. */
   need(helper: Code): void;
   destroy(step: Destroy): Code;

@@ -1,27 +1,22 @@
 import { Buffer } from '#stream';
 import { type Choices, seededChoices } from '../../random/choices';
-import { NO_BYTES } from '../../sources/bytes';
-import { encodeContent } from '../inputs/callbacks';
 import { aimedCuts, range, tidy, whole } from '../inputs/cuts';
-import { applyEdits, editedSample, editValues } from '../inputs/edits';
 import type { Code } from '../lines/module';
 import type { Comparison } from '../model/comparison';
-import type { Edit } from '../model/edit';
 import { errorFinding, type Finding, type Standard } from '../model/finding';
 import { type Content, Output, sizeOf } from '../model/output';
 import { hasOnlyCuts, lengthOf, type Plan } from '../model/plan';
 import { lengthOfSample, type Sample } from '../model/sample';
-import { featuresOf, type Script, sizesOf } from '../model/script';
+import { featuresOf, type Script } from '../model/script';
 import type { Settings } from '../model/settings';
 import type { StageFacts } from '../model/stage-facts';
-import { fittedTo, scriptOf } from '../script/expand';
 import { type Outcome, play, type PlayOptions } from '../script/player';
 import type { StageRun } from '../running/stage-run';
 import type { StageSession } from '../running/stage-session';
-import { type Ability, whatIsLacking } from '../script/shapes';
-import { type Input, supplyOf } from '../script/supply';
+import type { Ability } from '../script/shapes';
 import { costOf, within } from './budget';
 import type { AnyCheck, Failing } from './check';
+import { PlanInputs } from './plan-inputs';
 import type { Shrinker } from './shrinker';
 
 /** What the plain runs of one input have shown. */
@@ -89,10 +84,7 @@ const SHORT_INPUT = 512;
 const LONG_RUN = 64;
 
 /** The stages with one input, and what the plain runs have shown of them. It never changes. */
-export class Subject {
-  readonly #encodings = new WeakMap<object, Buffer>();
-  /** Plans that share their edits come one after another. */
-  #lastEdited: { edits: readonly Edit[]; bytes: Buffer } | undefined;
+export class Subject extends PlanInputs {
   #aimedCuts: number[] | undefined;
   #content: Subject | undefined;
 
@@ -101,7 +93,9 @@ export class Subject {
     readonly settings: Settings,
     readonly sample: Sample,
     readonly facts: Facts = NO_FACTS,
-  ) {}
+  ) {
+    super();
+  }
 
   knowing(facts: Partial<Facts>): Subject {
     return new Subject(this.session, this.settings, this.sample, { ...this.facts, ...facts });
@@ -171,74 +165,11 @@ export class Subject {
     return fits ? all : [...new Set([...this.aimedCuts(), ...this.choices().shuffled(all)])];
   }
 
-  /** Whether the stages are written values, and not bytes. */
-  get writesValues(): boolean {
-    return !!this.sample.values && !this.sample.isContent;
-  }
-
   /** With `encode`: the same stages, with the content as the input that plans change. */
   get content(): Subject | undefined {
     const { content } = this.sample;
-    return (this.#content ??= content && this.withSample(content).knowing(this.facts));
-  }
-
-  /** The same steps, for the input with these edits. */
-  withEdits(plan: Plan, edits: readonly Edit[]): Plan {
-    const edited = editedSample(this.sample, edits, this.settings.grow);
-    const sizes = edited.values?.map(() => 1) ?? whole(edited.input.length);
-    return { ...plan, sizes, edits: edits.length > 0 ? edits : undefined };
-  }
-
-  /** The bytes of a plan, before they are encoded. */
-  inputOf(plan: Plan): Buffer {
-    const { input, resize } = this.sample;
-    if (plan.resized) return resize?.(lengthOf(plan)) ?? Buffer.alloc(lengthOf(plan), input);
-    const { edits } = plan;
-    if (edits && this.#lastEdited?.edits !== edits)
-      this.#lastEdited = { edits, bytes: applyEdits(input, edits, this.settings.grow) };
-    return ((edits && this.#lastEdited?.bytes) ?? input).subarray(0, lengthOf(plan));
-  }
-
-  /** The same for an input of values. */
-  valuesOf(plan: Plan): readonly unknown[] | undefined {
-    const { values } = this.sample;
-    const edited = values && editValues(values, plan.edits ?? []);
-    return edited && plan.sizes.map((_, index) => edited[index % edited.length]);
-  }
-
-  /** What the stages get. Content is encoded once for all the plans that share their `edits`. */
-  async encoded(plan: Plan): Promise<Input> {
-    const { sample, settings } = this;
-    if (!sample.isContent || this.#encodings.has(this.#keyOf(plan))) return this.#supplyOf(plan);
-    const content = { ...sample, input: this.inputOf(plan), values: this.valuesOf(plan) };
-    const bytes = await encodeContent(settings, content);
-    this.#encodings.set(this.#keyOf(plan), bytes);
-    return bytes;
-  }
-
-  #keyOf(plan: Plan): object {
-    return plan.edits ?? (plan.resized ? plan.sizes : this);
-  }
-
-  #supplyOf(plan: Plan): Input {
-    if (this.sample.isContent) return this.#encodings.get(this.#keyOf(plan)) ?? NO_BYTES;
-    return this.valuesOf(plan) ?? this.inputOf(plan);
-  }
-
-  /** For content, only once the plan has been played. */
-  scriptOf(plan: Plan, input = this.#supplyOf(plan)): Script {
-    const { isContent, values } = this.sample;
-    const fitted = isContent ? fittedTo(input.length, plan, !!values) : plan;
-    const isNodeWritable =
-      !!plan.steps && !whatIsLacking(['node writable'], this.facts.stages, this.sample);
-    return scriptOf(fitted, { length: input.length, areValues: this.writesValues, isNodeWritable });
-  }
-
-  /** The chunks that a plan writes: Buffers, or values. */
-  chunksOf(plan: Plan): readonly unknown[] {
-    const isOwn = plan.steps || this.sample.isContent;
-    const sizes = isOwn ? sizesOf(this.scriptOf(plan).steps) : plan.sizes;
-    return [...supplyOf(this.#supplyOf(plan))(sizes)];
+    return (this.#content ??=
+      content && this.withSample(content).knowing(this.facts).useEncoding(this.sample.input));
   }
 
   /** How the stages are opened for a plan, by the player or by a check's own loop. */
@@ -266,7 +197,7 @@ export class Subject {
       session.throwIfAborted();
       if (trouble) return (given?.finish(), { output: new Output(), trouble, stoppedEarly: false });
     }
-    const input = this.#supplyOf(plan);
+    const input = this.givenFor(plan);
     const script = this.scriptOf(plan, input);
     const { context, stopsSpins } = this.openingFor(plan, script, input.length);
     const usual = {

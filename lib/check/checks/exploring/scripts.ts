@@ -1,10 +1,10 @@
 // Draws the scripts of `explore`. Each has a few unusual things, and not all, so that none crowds out the others.
-import type { SourceMake } from '../../stages/source-makes';
-import { fixedSizes, range, sizesFrom, tidy } from '../inputs/cuts';
-import type { Plan } from '../model/plan';
-import type { Reader, Step, Wait, Write } from '../model/script';
-import type { Dice } from './explore-dice';
-import { LONG } from './explore-inputs';
+import type { SourceMake } from '../../../stages/source-makes';
+import { fixedSizes, range, sizesFrom, tidy } from '../../inputs/cuts';
+import type { Plan } from '../../model/plan';
+import type { Reader, Step, Wait, Write } from '../../model/script';
+import type { Dice } from './dice';
+import { LONG } from './inputs';
 
 export type Twist =
   | 'cuts'

@@ -1,14 +1,14 @@
 // The changes that `explore` makes to an input.
 import { Buffer } from '#stream';
-import type { Choices } from '../../random/choices';
-import { range } from '../inputs/cuts';
-import { likelyRecords, MARKER, spanOf } from '../inputs/spans';
-import { stringsIn } from '../inputs/value-edits';
-import { tryEdits } from '../measured/growth';
-import type { Edit } from '../model/edit';
-import { isText } from '../model/show-bytes';
-import type { Subject } from '../search/subject';
-import { type Dice, diceOf } from './explore-dice';
+import type { Choices } from '../../../random/choices';
+import { range } from '../../inputs/cuts';
+import { likelyRecords, MARKER, spanOf } from '../../inputs/spans';
+import { stringsIn } from '../../inputs/value-edits';
+import { tryEdits } from '../../measured/growth';
+import type { Edit } from '../../model/edit';
+import { isText } from '../../model/show-bytes';
+import type { Subject } from '../../search/subject';
+import { type Dice, diceOf } from './dice';
 
 export interface Change {
   /** From the end of the input to its start, so that each offset counts in the input as given. */

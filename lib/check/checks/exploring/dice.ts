@@ -1,4 +1,4 @@
-import type { Choices } from '../../random/choices';
+import type { Choices } from '../../../random/choices';
 
 /** Seeded choices, in the forms that drawing needs. */
 export interface Dice extends Choices {

@@ -1,11 +1,11 @@
 // What `explore` may draw for these stages, this input and these options.
-import type { Reader } from '../model/script';
-import { isText } from '../model/show-bytes';
-import { type Ability, whatStageLacks } from '../script/shapes';
-import type { Subject } from '../search/subject';
-import type { Changer, InputSort } from './explore-inputs';
-import { takesAnyBytes } from './explore-rules';
-import type { Twist } from './explore-scripts';
+import type { Reader } from '../../model/script';
+import { isText } from '../../model/show-bytes';
+import { type Ability, whatStageLacks } from '../../script/shapes';
+import type { Subject } from '../../search/subject';
+import type { Changer, InputSort } from './inputs';
+import { takesAnyBytes } from './ground';
+import type { Twist } from './scripts';
 
 export async function sortsFor(subject: Subject, changer: Changer): Promise<InputSort[]> {
   const { settings, sample } = subject;

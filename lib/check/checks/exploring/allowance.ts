@@ -1,14 +1,14 @@
 // How many runs `explore` makes.
 import { stopwatch } from '#platform/gauges';
 import { now } from '#platform/timers';
-import { spellOption } from '../../options/spelling';
-import type { Output } from '../model/output';
-import type { Plan } from '../model/plan';
-import { type Reader, sizesOf } from '../model/script';
-import { PAUSE_MS } from '../running/limits';
-import { costOf, PROGRAM_SLOWNESS } from '../search/budget';
-import type { Search } from '../search/check';
-import type { Subject } from '../search/subject';
+import { spellOption } from '../../../options/spelling';
+import type { Output } from '../../model/output';
+import type { Plan } from '../../model/plan';
+import { type Reader, sizesOf } from '../../model/script';
+import { PAUSE_MS } from '../../running/limits';
+import { costOf, PROGRAM_SLOWNESS } from '../../search/budget';
+import type { Search } from '../../search/check';
+import type { Subject } from '../../search/subject';
 
 const BUDGET = {
   default: { units: 400, ms: 300, leastRuns: 12, timerWaits: 2, timerMs: 100 },
