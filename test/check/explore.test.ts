@@ -432,3 +432,29 @@ t.test('the same call makes the same runs, as many as it is asked for', async (t
       { message: /^explore must be/ },
     );
 });
+
+t.test('records that a reader joined are compared with reference as bytes', async (t) => {
+  const lines = (change) => () => {
+    let rest = Buffer.alloc(0);
+    return new Transform({
+      transform(chunk, _, done) {
+        rest = Buffer.concat([rest, chunk]);
+        for (let end; (end = rest.indexOf(10) + 1); rest = rest.subarray(end)) {
+          this.push(change(Buffer.from(rest.subarray(0, end))));
+        }
+        done();
+      },
+      flush: (done) => done(null, rest.length ? rest : undefined),
+    });
+  };
+  const reference = (bytes) =>
+    (bytes.toString('latin1').match(/[^\n]*\n|[^\n]+/g) ?? []).map((line) =>
+      Buffer.from(line, 'latin1'),
+    );
+  const replay = 'v3:explore:13:records:reader=pulling:edits=i1.2a:steps=none';
+  const options = { input: 'a,1\nb,2\nc,3\n', records: true, reference, replay, only: undefined };
+  const same = (line) => line;
+  t.match(await explored(lines(same), options), { status: 'passed' });
+  const noStars = (line) => line.filter((byte) => byte !== 0x2a);
+  t.match(await explored(lines(noStars), options), { status: 'failed' });
+});
