@@ -1,4 +1,5 @@
 // Input that is large or deep works, or is refused at once.
+import { execFileSync } from 'node:child_process';
 import { PassThrough } from 'node:stream';
 import { checkTransform, fixture } from 'streamproof';
 import { sample } from 'streamproof/random';
@@ -33,6 +34,20 @@ t.test('deep values pass through the checker, and a wrong leaf does not', async 
     });
   t.equal((await check(1)).checks[0].status, 'passed');
   t.match(await check(2).catch(({ message }) => message), 'wrong value at index 0');
+});
+
+t.test('values, or wide text, that would fill the heap are refused', async (t) => {
+  const program = `
+    const { checkTransform, fixture } = require('streamproof');
+    const refusal = (options, input) =>
+      checkTransform(() => new stream.PassThrough(options), { input }).catch(({ message }) => console.log(message));
+    refusal({ objectMode: true }, Array.from({ length: 110_000 }, (_, id) => ({ id })))
+      .then(() => refusal({ encoding: 'utf8' }, fixture.text({ size: '8MiB' })));`;
+  const printed = execFileSync(process.execPath, ['--max-old-space-size=64', '-e', program]);
+  t.match(
+    String(printed),
+    /^input must be at most [\d,]+ such values.*\ninput must be at most \d MiB/,
+  );
 });
 
 t.test('a slice of a slice, any number of times', async (t) => {

@@ -14,8 +14,11 @@ const COPIES = { ofOutput: 2.5, ofInputAsText: 3 };
 const HEAP_SHARE = 0.7;
 const OVERHEAD = { value: 32, bytes: 200, field: 8 };
 const MAX_DEPTH = 6;
+/** The heap that a part of an input of values takes in all its copies. Strings are shared. */
+const COPIED = { object: 700, field: 60 };
 
 export async function refuseTooLong(subject: Subject): Promise<void> {
+  refuseTooMany(subject.sample.values ?? []);
   const { length } = subject.sample.input;
   if (length <= SAFE_LENGTH) return;
   // What has come out counts, even if the stages then fail on the cut.
@@ -33,6 +36,23 @@ export async function refuseTooLong(subject: Subject): Promise<void> {
     ` got ${formatCount(length, 'byte')}, which would give about ${count} of output. The limit is` +
     ` ${formatNumber(MAX_OUTPUT_CHUNKS)} chunks, and what fits in the heap (roundTrip and verify take any size)`;
   throw codedError('ERR_INVALID_ARG_VALUE', message);
+}
+
+function refuseTooMany(values: readonly unknown[]): void {
+  const heap = values.reduce((sum: number, value) => sum + weighCopies(value), 0);
+  if (heap <= SAFE_LENGTH || heap <= heapLimit()) return;
+  const most = formatNumber(Math.floor((values.length * heapLimit()) / heap));
+  const message = `input must be at most ${most} such values, to fit in the heap; got ${formatNumber(values.length)}`;
+  throw codedError('ERR_INVALID_ARG_VALUE', message);
+}
+
+function weighCopies(value: unknown, depth = 0): number {
+  if (typeof value !== 'object' || value === null || depth > 1) return 0;
+  const fields: unknown[] = ArrayBuffer.isView(value) ? [] : Object.values(value);
+  return fields.reduce(
+    (sum: number, field) => sum + COPIED.field + weighCopies(field, depth + 1),
+    COPIED.object,
+  );
 }
 
 /** Roughly, the heap that a value takes. */
