@@ -1,4 +1,5 @@
-// Usage: npm run mutate [-- folder ...]. Reports go to reports/mutation-<folder>.html and .json.
+// Usage: npm run mutate [-- group ...]. Reports go to reports/mutation-<group>.html and .json.
+const { readFileSync } = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 
@@ -25,10 +26,53 @@ const TESTS = {
   ],
 };
 
-function optionsFor(folder) {
-  const testFiles = TESTS[folder].map((name) => `built-tests/${name}.test.js`);
+// The parts of the checker that give a verdict. One file of tests has to kill their mutants.
+const CHECKER_TEST = 'check/rules';
+const CHECKER = {
+  comparison: [
+    'lib/check/model/{comparison,difference}.ts',
+    linesOf('lib/check/model/snapshot.ts', 'function isPlainlyEqual', 'function emptyLike'),
+  ],
+  player: ['lib/check/script/{player,complete,supply}.ts'],
+  rules: ['lib/check/checks/explore-rules.ts', 'lib/check/search/reference.ts'],
+};
+const GROUPS = [...Object.keys(CHECKER), ...Object.keys(TESTS)];
+
+/** The part of a file from the line that holds `first`, to just before the one that holds `next`. */
+function linesOf(file, first, next) {
+  const lines = readFileSync(file, 'utf8').split('\n');
+  const [start, end] = [first, next].map((text) => lines.findIndex((line) => line.includes(text)));
+  if (start < 0 || end < start) throw new Error(`${file} must hold ${first}, and then ${next}`);
+  return `${file}:${start + 1}-${end}`;
+}
+
+// A build command runs in the sandbox, which is two folders down and has no packages of its own yet.
+function folderOptions(folder) {
   return {
     mutate: [`lib/${folder}/**/*.ts`],
+    buildCommand: 'node ../../mutation/build.js',
+    testRunner: 'tap',
+    tap: { testFiles: TESTS[folder].map((name) => `built-tests/${name}.test.js`) },
+    // Many tests wait for timers, so there are more workers than cores.
+    concurrency: 2 * os.availableParallelism(),
+    timeoutMS: 4000,
+  };
+}
+
+function checkerOptions(group) {
+  return {
+    mutate: CHECKER[group],
+    buildCommand: `node ../../mutation/build-one.js ${CHECKER_TEST}`,
+    testRunner: 'in-process',
+    tap: { testFiles: [`built-tests/${CHECKER_TEST}.test.js`] },
+    concurrency: 1,
+    timeoutMS: 2000,
+  };
+}
+
+function optionsFor(group) {
+  return {
+    ...(Object.hasOwn(CHECKER, group) ? checkerOptions(group) : folderOptions(group)),
     ignorePatterns: [
       'dist',
       'bench',
@@ -38,33 +82,26 @@ function optionsFor(folder) {
       '.nyc_output',
     ],
     disableTypeChecks: false,
-    // It runs in the sandbox, which is two folders down and has no packages of its own yet.
-    buildCommand: 'node ../../mutation/build.js',
-    plugins: [path.join(__dirname, 'tap-runner.mjs')],
-    testRunner: 'tap',
-    tap: { testFiles },
-    // Many tests wait for timers, so there are more workers than cores.
-    concurrency: 2 * os.availableParallelism(),
-    timeoutMS: 4000,
+    plugins: ['tap-runner.mjs', 'runner.mjs'].map((file) => path.join(__dirname, file)),
     timeoutFactor: 2.5,
     reporters: ['progress', 'html', 'json'],
-    htmlReporter: { fileName: `reports/mutation-${folder}.html` },
-    jsonReporter: { fileName: `reports/mutation-${folder}.json` },
+    htmlReporter: { fileName: `reports/mutation-${group}.html` },
+    jsonReporter: { fileName: `reports/mutation-${group}.json` },
   };
 }
 
 async function main() {
   const { Stryker } = await import('@stryker-mutator/core');
-  const folders = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TESTS);
+  const groups = process.argv.length > 2 ? process.argv.slice(2) : GROUPS;
   const total = { caught: 0, missed: 0 };
-  for (const folder of folders) {
-    if (!Object.hasOwn(TESTS, folder)) {
-      throw new Error(`The folder must be one of ${Object.keys(TESTS).join(', ')}`);
+  for (const group of groups) {
+    if (!GROUPS.includes(group)) {
+      throw new Error(`The group must be one of ${GROUPS.join(', ')}`);
     }
-    const mutants = await new Stryker(optionsFor(folder)).runMutationTest();
+    const mutants = await new Stryker(optionsFor(group)).runMutationTest();
     const count = (...statuses) => mutants.filter(({ status }) => statuses.includes(status)).length;
     const tally = { caught: count('Killed', 'Timeout'), missed: count('Survived', 'NoCoverage') };
-    printScore(`lib/${folder}`, tally);
+    printScore(group, tally);
     total.caught += tally.caught;
     total.missed += tally.missed;
   }
