@@ -34,7 +34,7 @@ const CHECKER = {
     linesOf('lib/check/model/snapshot.ts', 'function isPlainlyEqual', 'function emptyLike'),
   ],
   player: ['lib/check/script/{player,complete,supply}.ts'],
-  rules: ['lib/check/checks/explore-rules.ts', 'lib/check/search/reference.ts'],
+  rules: ['lib/check/checks/exploring/{rules,ground,confirm}.ts', 'lib/check/search/reference.ts'],
 };
 const GROUPS = [...Object.keys(CHECKER), ...Object.keys(TESTS)];
 

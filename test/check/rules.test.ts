@@ -2,7 +2,8 @@
 // with a stand-in for tap that has only `test`, `equal` and `strictSame`.
 import { PassThrough, Stream, Transform } from 'node:stream';
 import t from 'tap';
-import { DOUBTFUL, judgeScript, takesAnyBytes } from '../../dist/check/checks/explore-rules';
+import { DOUBTFUL, takesAnyBytes } from '../../dist/check/checks/exploring/ground';
+import { judgeScript } from '../../dist/check/checks/exploring/rules';
 import { readInput } from '../../dist/check/inputs/given';
 import { encodedSample } from '../../dist/check/inputs/samples';
 import { areRecordsOf, Comparison } from '../../dist/check/model/comparison';
@@ -171,6 +172,24 @@ t.test('comparison: an output and what is expected', async (t) => {
   t.equal(areRecordsOf(['\ufffd'], [Buffer.of(0xff)]), false, 'bytes that are no text stay bytes');
   t.equal(areRecordsOf(['1'], [1]), false);
   t.equal(areRecordsOf(['a', 'b'], ['ab']), false);
+});
+
+t.test('comparison: records that the reader has joined', async (t) => {
+  const joined = outputOf([bytes('ab')], { areBoundsLost: true });
+  const holds = (expected, options = {}, isJoined = false) =>
+    !new Comparison(isJoined, options).against(expected, joined, 'reference');
+  t.strictSame(
+    [['a', 'b'], bytes('ab')].map((expected) => holds(expected)),
+    [true, true],
+  );
+  t.strictSame(
+    [['a', 'c'], bytes('a')].map((expected) => holds(expected)),
+    [false, false],
+  );
+  t.equal(holds(['a', {}]), true, 'values cannot be joined, so nothing is sure');
+  const reversed = { normalize: (output) => output.reverse() };
+  t.equal(holds(['b', 'a'], reversed), true, 'nor can lost records be normalized');
+  t.equal(holds(bytes('ab'), reversed, true), false);
 });
 
 t.test('comparison: normalize', async (t) => {
