@@ -48,6 +48,8 @@ export class StageRun extends Run {
   hasBodies = false;
   /** Whether such a readable went on only once the next value was asked for. */
   hasReadAhead = false;
+  /** Stages that the checker has destroyed may give an error even after their end. */
+  wasDestroyed = false;
   /** What lies behind each stage that has an adapter. */
   readonly parts: StageParts[] = [];
   readonly chain = new Chain({
@@ -260,6 +262,7 @@ export class StageRun extends Run {
   }
 
   #reportLateError(error: unknown, index: number): void {
+    if (this.wasDestroyed) return;
     this.report({ kind: 'error', code: 'late-error', stage: this.numberOf(index), cause: error });
   }
 

@@ -225,6 +225,7 @@ class Playing {
     const reactions: (Reaction | undefined)[] = (this.#reactions = []);
     this.#unanswered = new Set(chain.links.keys());
     this.#stoppedEarly = run.hasAnyOutputEnded;
+    run.wasDestroyed = true;
     run.countLateErrors();
     run.sandbox.abandon();
     const answers = chain.links.map(async ({ port, isDone }, index) => {
