@@ -1,7 +1,7 @@
 // Users store replay strings, so each must make the run that it made when it was released. The
 // traces were recorded from release 0.2.0 with its guard against spins off, as it was in the runs
 // that printed such strings. Never record them again. Spy#trace() gives their form.
-import { PassThrough } from 'node:stream';
+import { PassThrough, Transform } from 'node:stream';
 import { checkRoundTrip, checkSource, checkTransform, stage } from 'streamproof';
 import t from 'tap';
 import { spies, spying } from '../support/spy';
@@ -689,3 +689,11 @@ for (const [call, table] of Object.entries(RECORDED)) {
     }
   });
 }
+
+t.test('a string for values nested over 1,000 deep, as 0.2.0 wrote it', async (t) => {
+  let value = {};
+  for (let depth = 0; depth < 1100; depth++) value = { v: value };
+  const ones = () => new Transform({ objectMode: true, transform: (_, __, done) => done(null, 1) });
+  const options = { input: [value], expected: [2], replay: 'v2:baseline:1:sum=06fdb0f5' };
+  await t.rejects(checkTransform(ones, options), { code: 'ERR_TRANSFORM_CHECK' });
+});

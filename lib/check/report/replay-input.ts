@@ -6,7 +6,7 @@ import { MAX_INPUT_BYTES } from '../inputs/samples';
 import { lengthOf, type SampleName } from '../model/plan';
 import { lengthOfSample, type Sample } from '../model/sample';
 import type { Replay } from './replay';
-import { sumOf } from './replay-parts';
+import { hasSum } from './replay-parts';
 
 /** The input that a replay is of. It refuses any other, on which the run would pass for nothing. */
 export function sampleToReplay(
@@ -28,7 +28,7 @@ export function sampleToReplay(
   if (length > MAX_INPUT_BYTES && !(check === 'sizes' && isStreamed(plan)))
     throw refuse(`with an input of ${formatCount(length, unit)}`);
   if (sum) {
-    if (sum === sumOf(sample)) return sample;
+    if (hasSum(sample, sum)) return sample;
     throw refuse('with the same input');
   }
   if (check === 'truncation' && length >= due)

@@ -80,28 +80,40 @@ function parseEdit(text: string): Edit | undefined {
 
 const sums = new WeakMap<Sample, string>();
 
+/** `JSON.stringify` recurses, and would overflow the stack not far beyond. */
+const DEEPEST_SUMMED = 1000;
+
 /** 32-bit FNV-1a of the bytes, or of the JSON of the values. */
 export function sumOf(sample: Sample): string {
-  const known = sums.get(sample);
-  if (known) return known;
-  const bytes = sample.values ? Buffer.from(sample.values.map(jsonOf).join('\n')) : sample.input;
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < bytes.length; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
-  const sum = (hash >>> 0).toString(16).padStart(8, '0');
+  const sum = sums.get(sample) ?? sumDownTo(DEEPEST_SUMMED, sample);
   sums.set(sample, sum);
   return sum;
 }
 
-/** `JSON.stringify` recurses, and would overflow the stack not far beyond. */
-const DEEPEST_SUMMED = 1000;
+/** Version 0.2.0 summed values at any depth that the stack could bear. */
+export function hasSum(sample: Sample, sum: string): boolean {
+  try {
+    return sum === sumOf(sample) || sum === sumDownTo(Infinity, sample);
+  } catch (error) {
+    if (error instanceof RangeError) return false;
+    throw error;
+  }
+}
 
-function jsonOf(value: unknown): string {
+function sumDownTo(deepest: number, { values, input }: Sample): string {
+  const bytes = values ? Buffer.from(values.map((one) => jsonOf(one, deepest)).join('\n')) : input;
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < bytes.length; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
+  return (hash >>> 0).toString(16).padStart(8, '0');
+}
+
+function jsonOf(value: unknown, deepest: number): string {
   const depths = new Map<unknown, number>();
   return JSON.stringify(value, function (this: unknown, _key, field: unknown) {
     if (typeof field === 'bigint') return `${field}n`;
     if (typeof field !== 'object' || field === null) return field;
     const depth = (depths.get(this) ?? 0) + 1;
-    if (depths.has(field) || depth > DEEPEST_SUMMED) return null;
+    if (depths.has(field) || depth > deepest) return null;
     const isCollection = !Array.isArray(field) && 'size' in field && Symbol.iterator in field;
     const content = isCollection ? [...(field as Iterable<unknown>)] : field;
     depths.set(field, depth).set(content, depth);
