@@ -1,10 +1,14 @@
 // How long a whole check takes. Each is the first call in its process, as it is in a user's test.
+const assert = require('node:assert');
 const { execFileSync } = require('node:child_process');
 const { Transform } = require('node:stream');
 const { StringDecoder } = require('node:string_decoder');
 const zlib = require('node:zlib');
-const { checkRoundTrip, checkTransform, fixture } = require('streamproof');
 const { median, report } = require('../measure');
+const { released } = require('../released');
+
+const [name, home = 'streamproof'] = process.argv.slice(2);
+const { checkRoundTrip, checkTransform, fixture } = require(home);
 
 const ROUNDS = 5;
 const input = fixture.text({ size: 100 });
@@ -16,6 +20,8 @@ const invert = () =>
         chunk.map((byte) => ~byte),
       ),
   });
+const forgetful = () =>
+  new Transform({ transform: (chunk, _, done) => chunk.length > 3 && done(null, chunk) });
 const gzipPair = () => [zlib.createGzip(), zlib.createGunzip()];
 
 function lineParser() {
@@ -59,22 +65,25 @@ const CALLS = {
   gzipOwn: () => checkRoundTrip(gzipPair),
   ...Object.fromEntries(['1kB', '100kB', '1MB', '10MB'].map((size) => [size, parseLines(size)])),
   largest: () => unlessRefused(parseLines('64MiB')()),
+  hang: () => checkTransform(forgetful, { input }).then(assert.fail, (error) => error),
   endless: () => unlessRefused(checkTransform(lineParser, { input: endlessLines })),
 };
 
-async function timeHere(name) {
+async function timeHere() {
   const start = performance.now();
   const { checks } = await CALLS[name]();
   const seconds = (performance.now() - start) / 1000;
   console.log(JSON.stringify({ seconds, runs: checks.reduce((sum, { runs }) => sum + runs, 0) }));
 }
 
-const timeApart = (name) =>
-  JSON.parse(execFileSync(process.execPath, ['--max-old-space-size=512', __filename, name]));
+const timeApart = (args) =>
+  JSON.parse(execFileSync(process.execPath, ['--max-old-space-size=512', __filename, ...args]));
 
 function main() {
-  const names = Object.keys(CALLS);
-  const rounds = Array.from({ length: ROUNDS }, () => names.map(timeApart));
+  const jobs = Object.fromEntries(Object.keys(CALLS).map((call) => [call, [call]]));
+  for (const call of ['invert', 'lines', 'gzipOwn']) jobs[`${call} before`] = [call, released()];
+  const names = Object.keys(jobs);
+  const rounds = Array.from({ length: ROUNDS }, () => Object.values(jobs).map(timeApart));
   const timesOf = (name) => rounds.map((round) => round[names.indexOf(name)]);
   const seconds = (name) => median(timesOf(name).map((time) => time.seconds));
   const runs = (name) => (timesOf(name)[0].runs ? `${timesOf(name)[0].runs} runs` : 'refused');
@@ -89,6 +98,10 @@ function main() {
   alone('a synchronous transform, 100 bytes', 'invert', 1);
   alone('gzip and gunzip, 100 bytes', 'gzip', 5);
   alone("gzip and gunzip, the checker's own inputs", 'gzipOwn', 5);
+  beside('that round trip beside 0.2.0', 'gzipOwn', 'gzipOwn before', 0.5);
+  beside('the synchronous transform beside 0.2.0', 'invert', 'invert before', 1);
+  beside('a line parser beside 0.2.0', 'lines', 'lines before', 1);
+  alone('a whole call with a hang', 'hang', 2);
   beside('thorough beside default, that transform', 'thorough', 'invert', 10);
   beside('thorough beside default, a line parser', 'thoroughLines', 'lines', 10);
   beside('the line parser, 100 kB beside 1 kB', '100kB', '1kB', 2);
@@ -98,5 +111,5 @@ function main() {
   alone('refusing an endless input', 'endless', 1);
 }
 
-if (process.argv[2]) timeHere(process.argv[2]);
+if (name) timeHere();
 else main();
