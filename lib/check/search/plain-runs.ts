@@ -1,4 +1,5 @@
 // Makes the plain runs of an input, and gives the subject that knows what they showed.
+import { stopwatch } from '#platform/gauges';
 import { now } from '#platform/timers';
 import { Buffer } from '#stream';
 import { evenParts } from '../inputs/cuts';
@@ -96,20 +97,23 @@ export async function probe(subject: Subject): Promise<Subject> {
     waits: false,
     usesTimers: facts.usesTimers,
   };
+  // Budgets go by this, which load does not sway.
+  let ownMs = Infinity;
   for (let tries = isProgram || subject.isLong ? 1 : PROBE_TRIES; tries > 0; tries--) {
-    const start = now();
+    const [start, elapsed] = [now(), stopwatch(0)];
     const run = await subject.session.newRun();
     const { trouble, stoppedEarly } = await subject.play(plan, { notesWakes: true }, run);
     const isStuck = trouble?.kind === 'stuck';
     if (isStuck) patience.confirmHang();
     else patience.learn(now() - start, run.sandbox.waits?.size === 0);
     const probeMs = Math.min(learned.probeMs, isStuck ? 0 : now() - start);
+    ownMs = Math.min(ownMs, probeMs, elapsed());
     const slowness = isProgram
       ? PROGRAM_SLOWNESS
       : Math.max(
           slownessByKind(run.sandbox.waits),
-          byClock(plan, probeMs),
-          byClock(plainPlan, Math.min(facts.plainMs, probeMs)),
+          byClock(plan, ownMs),
+          byClock(plainPlan, Math.min(facts.plainMs, ownMs)),
         );
     const waits = slownessByKind(run.sandbox.waits) > 1;
     learned = {

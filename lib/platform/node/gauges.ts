@@ -27,13 +27,13 @@ export function cpuMs(): number | undefined {
  * Gives the milliseconds since this call, without those in which other programs had the processor.
  * A limit that goes by it is reached at the same point on a loaded machine as on an idle one.
  */
-export function stopwatch(): () => number {
+export function stopwatch(stepMs = STEP_MS): () => number {
   const ownMs = (): number => (isNode && (cpuMs() ?? NaN) + nodeTiming.idleTime) || now();
   const [start, ownStart] = [now(), ownMs()];
   let [readAt, elapsed] = [0, 0];
   return () => {
     const real = now() - start;
-    if (real < readAt + STEP_MS) return elapsed;
+    if (real < readAt + stepMs) return elapsed;
     readAt = real;
     return (elapsed = Math.max(Math.min(real, ownMs() - ownStart), LEAST_SHARE * real));
   };
