@@ -3,6 +3,7 @@ import { PassThrough } from 'node:stream';
 import { checkRoundTrip, checkTransform, fixture, TransformCheckError } from 'streamproof';
 import t from 'tap';
 import { failuresOf, input, namesOf, outcomeOf, transforms } from '../support/checking';
+import { focus, long } from '../support/long';
 import { rejection } from '../support/outcomes';
 
 const plain = () => new PassThrough();
@@ -65,7 +66,7 @@ t.test('the same call makes the same runs, and another seed others', async (t) =
   t.not(await runsOf(1), await runsOf(2));
 });
 
-t.test('a slow stream or a long input gets fewer runs', async (t) => {
+t.test('a slow stream or a long input gets fewer runs', long, async (t) => {
   const runsOf = async (make, size) => {
     const options = { input: fixture.alpha({ size }), only: 'chunking' };
     return outcomeOf(await checkTransform(make, options), 'chunking').runs;
@@ -77,7 +78,13 @@ t.test('a slow stream or a long input gets fewer runs', async (t) => {
 });
 
 t.test('one error holds every failure, worded in full', async (t) => {
-  const error = await rejection(checkTransform(decodesEachChunk, { input, truncation: true }));
+  const error = await rejection(
+    checkTransform(decodesEachChunk, {
+      input,
+      truncation: true,
+      ...focus('chunking', 'timing', 'truncation'),
+    }),
+  );
   t.type(error, TransformCheckError);
   t.match(error, {
     name: 'TransformCheckError',

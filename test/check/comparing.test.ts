@@ -3,6 +3,7 @@ import zlib from 'node:zlib';
 import { checkRoundTrip, checkTransform, stage } from 'streamproof';
 import t from 'tap';
 import { failuresOf, namesOf, outcomeOf, transforms } from '../support/checking';
+import { focus } from '../support/long';
 
 const lines = { input: 'one\ntwo\n', expected: ['one', 'two'] };
 const only = 'chunking';
@@ -42,6 +43,7 @@ t.test('records makes the bounds count, and a pass says when they did not', asyn
     ...lines,
     records: true,
     skip: 'backpressure',
+    ...focus('baseline', 'slow-consumer'),
   });
   t.notOk(outcomeOf(result, 'baseline').notes, 'right records pass, also under read()');
   t.match(

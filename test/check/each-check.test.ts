@@ -2,6 +2,7 @@ import { PassThrough, Stream } from 'node:stream';
 import { checkRoundTrip, checkTransform, fixture } from 'streamproof';
 import t from 'tap';
 import { failuresOf, input, namesOf, outcomeOf, transforms } from '../support/checking';
+import { focus, some } from '../support/long';
 import { never, rejection } from '../support/outcomes';
 import { piling } from '../support/piling';
 
@@ -10,25 +11,40 @@ const scratch = Buffer.alloc(2 ** 20);
 
 /** Each has one fault, and must fail that check and no other. */
 const ONE_FAULT = [
-  ['baseline', transforms({}), /differs from what is expected/, { expected: 'other' }],
-  ['baseline', transforms({ flush: (done) => done(null, `${Math.random()}`) }), /not repeatable/],
+  [
+    'baseline',
+    'difference',
+    transforms({}),
+    /differs from what is expected/,
+    { expected: 'other' },
+  ],
+  [
+    'baseline',
+    'difference',
+    transforms({ flush: (done) => done(null, `${Math.random()}`) }),
+    /not repeatable/,
+  ],
   [
     'chunking',
+    'difference',
     transforms({ transform: (chunk, _, done) => done(null, chunk.toString()) }),
     /received +"caf��/,
   ],
   [
     'chunking',
+    'difference',
     transforms({ transform: (chunk, _, done) => done(null, Buffer.from(chunk.buffer)) }),
     /without chunk\.byteOffset/,
   ],
   [
     'empty-chunks',
+    'difference',
     transforms({ transform: (chunk, _, done) => done(null, chunk.length > 0 ? chunk : '?') }),
     /chunks +'', 'café/,
   ],
   [
     'timing',
+    'difference',
     () =>
       new (class extends PassThrough {
         isBusy = false;
@@ -45,6 +61,7 @@ const ONE_FAULT = [
   ],
   [
     'slow-consumer',
+    'difference',
     transforms({
       transform(chunk, _, done) {
         for (let at = 0; at < chunk.length && this.push(chunk.subarray(at, (at += 1000))););
@@ -53,14 +70,16 @@ const ONE_FAULT = [
     }),
     /the input made [\d,]+ bytes long; a reader that/,
   ],
-  ['backpressure', () => piling(), /bytes of output piled up in the stream/],
+  ['backpressure', 'pile-up', () => piling(), /bytes of output piled up in the stream/],
   [
     'input-mutation',
+    'chunk-changed',
     transforms({ transform: (chunk, _, done) => done(null, chunk.fill('x')) }),
     /wrote into chunk 1 .*\n {2}it was 'café.*', and became 'xxx/,
   ],
   [
     'isolation',
+    'difference',
     transforms(() => {
       shared = [];
       return {
@@ -70,9 +89,15 @@ const ONE_FAULT = [
     }),
     /beside a second instance/,
   ],
-  ['teardown', transforms({ destroy: (_, done) => done() }), /swallowed the error/],
   [
     'teardown',
+    'swallowed-error',
+    transforms({ destroy: (_, done) => done() }),
+    /swallowed the error/,
+  ],
+  [
+    'teardown',
+    'hang',
     transforms({
       destroy(error, done) {
         if (this.writableEnded) done(error);
@@ -81,22 +106,33 @@ const ONE_FAULT = [
     /hangs .* never closed/,
     { timeout: 500 },
   ],
-  ['truncation', transforms({}), /only 9 of 18 bytes, it ended without/, { truncation: true }],
+  [
+    'truncation',
+    'truncation-unnoticed',
+    transforms({}),
+    /only 9 of 18 bytes, it ended without/,
+    { truncation: true },
+  ],
 ];
 
-for (const [check, make, message, options = {}] of ONE_FAULT) {
+for (const [check, code, make, message, options = {}] of ONE_FAULT) {
   t.test(`only ${check} fails, with ${message}`, async (t) => {
-    const failures = await failuresOf(make, options);
+    const failures = await failuresOf(make, { ...options, ...focus(check) });
     t.same(namesOf(failures), [check]);
+    t.equal(failures[0].code, code);
     t.match(failures[0].message, message);
     const { replay } = failures[0];
-    t.match(await failuresOf(make, { ...options, replay }), [{ check, replay }], 'and replays');
+    t.match(
+      await failuresOf(make, { ...options, replay }),
+      [{ check, code, replay }],
+      'and replays',
+    );
   });
 }
 
 const messageOf = async (check, make, options = {}) => {
   const [failure] = await failuresOf(make, { only: check, ...options });
-  return `${failure.check}: ${failure.message}`;
+  return `${failure.check}, ${failure.code}: ${failure.message}`;
 };
 
 t.test('output-reuse sees buffers, objects and inner stages', async (t) => {
@@ -105,7 +141,7 @@ t.test('output-reuse sees buffers, objects and inner stages', async (t) => {
   });
   t.match(
     await messageOf('output-reuse', reuser),
-    /^output-reuse: chunk 1 from the stream changed/,
+    /^output-reuse, chunk-changed: chunk 1 from the stream changed/,
   );
   const inner = () => [new PassThrough(), reuser(), new PassThrough()];
   t.match(await messageOf('output-reuse', inner), /chunk 1 from stage 2 changed/);
@@ -132,7 +168,7 @@ t.test('timing names work that is overtaken, whichever run shows it', async (t) 
       flush: (done) => void pending.then(() => done()),
     };
   });
-  t.match(await messageOf('timing', unordered), /^timing: /);
+  t.match(await messageOf('timing', unordered), /^timing, difference: /);
 });
 
 t.test('timing also names a stream that is right only when rushed', async (t) => {
@@ -147,7 +183,10 @@ t.test('timing also names a stream that is right only when rushed', async (t) =>
       },
     };
   });
-  t.match(await messageOf('timing', impatient), /^timing: this run is right, but with the same/);
+  t.match(
+    await messageOf('timing', impatient),
+    /^timing, difference: this run is right, but with the same/,
+  );
 });
 
 t.test('backpressure sees a pile that the stream does not show', async (t) => {
@@ -235,7 +274,11 @@ t.test('sizes finds the one length that breaks a round trip', async (t) => {
       checkRoundTrip(breaksAt(length), { only: 'sizes', ...options }),
     );
     t.match(failures, [
-      { check: 'sizes', message: `with an input of ${length.toLocaleString('en')} byte` },
+      {
+        check: 'sizes',
+        code: 'difference',
+        message: `with an input of ${length.toLocaleString('en')} byte`,
+      },
     ]);
     const again = checkRoundTrip(breaksAt(length), { replay: failures[0].replay, ...options });
     t.equal((await rejection(again)).failures[0].message, failures[0].message);
@@ -245,7 +288,9 @@ t.test('sizes finds the one length that breaks a round trip', async (t) => {
 t.test('a round trip is tried on binary data, unless it brings its own format', async (t) => {
   const asText = () => new PassThrough({ encoding: 'utf8' });
   const { failures } = await rejection(checkRoundTrip(asText, { only: 'baseline', seed: 5 }));
-  t.match(failures, [{ check: 'baseline', message: /own binary data/, replay: /:seed=5$/ }]);
+  t.match(failures, [
+    { check: 'baseline', code: 'difference', message: /own binary data/, replay: /:seed=5$/ },
+  ]);
 
   const json = () =>
     async function* (source) {
@@ -265,17 +310,20 @@ t.test('chunking aims at the few bad cuts of a long input', async (t) => {
       };
     });
   const no = new Error('bad cut');
-  for (const [token, cut] of [
-    ['😀', 3],
-    ['\r\n', 1],
-    ['\\u00e9', 4],
-  ]) {
+  for (const [token, cut] of some(
+    [
+      ['😀', 3],
+      ['\r\n', 1],
+      ['\\u00e9', 4],
+    ],
+    3,
+  )) {
     const long = Buffer.concat([filler, Buffer.from(token), filler]);
     const make = dislikes((_, offset) => (offset === filler.length + cut ? no : null));
     const [{ chunks, cause }] = await failuresOf(make, { input: long, only: 'chunking' });
     t.same([chunks.length, chunks[0].length, cause], [2, filler.length + cut, no]);
   }
-  for (const cut of [2, 65_537, 99_999]) {
+  for (const cut of some([2, 65_537, 99_999], 3)) {
     const make = dislikes((_, offset) => (offset === cut ? no : null));
     t.equal((await failuresOf(make, { input: filler, only: 'chunking' }))[0].chunks[0].length, cut);
   }

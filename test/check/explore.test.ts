@@ -4,7 +4,9 @@ import { StringDecoder } from 'node:string_decoder';
 import zlib from 'node:zlib';
 import { checkRoundTrip, checkTransform, stage } from 'streamproof';
 import t from 'tap';
+import { batcher } from '../support/batcher';
 import { outcomeOf, transforms } from '../support/checking';
+import { long } from '../support/long';
 import { rejection } from '../support/outcomes';
 
 const input = 'name,id\ntea,1\ncake,2\n';
@@ -84,36 +86,6 @@ t.test('how it writes', async (t) => {
   await passes(t, losesLastChunk, { skip: 'timing' });
 });
 
-/** Saves what it holds every 20 ms, which takes 10 ms. */
-const batcher = (waitsForInsert, options = {}) =>
-  transforms(() => {
-    let [held, inserts, timer] = [[], Promise.resolve(), undefined];
-    const insert = (stream) => {
-      const batch = Buffer.concat(held.splice(0));
-      timer = void clearTimeout(timer);
-      const saving = new Promise((done) => (batch.length > 0 ? setTimeout(done, 10) : done()));
-      const emit = () =>
-        batch.length > 0 &&
-        !stream.readableEnded &&
-        !stream.destroyed &&
-        !stream.isFlushed &&
-        stream.push(batch);
-      inserts = Promise.all([inserts, saving]).then(emit);
-      return waitsForInsert || batch.length > 0 ? inserts : saving;
-    };
-    return {
-      ...options,
-      transform(chunk, _, done) {
-        held = [...held, chunk];
-        timer ??= setTimeout(insert, 20, this);
-        done();
-      },
-      flush(done) {
-        insert(this).then(() => ((this.isFlushed = true), done()));
-      },
-    };
-  });
-
 t.test("just after the stream's own timer", async (t) => {
   await finds(t, batcher(false), { code: 'difference', replay: /own-timer/ });
   await passes(t, batcher(true));
@@ -157,7 +129,7 @@ t.test('the source of a function', async (t) => {
   await finds(t, trustsClosed, { code: 'difference', replay: /:source=legacy/ });
 });
 
-t.test('a stage that ends its own input fails if pipeline() rejects', async (t) => {
+t.test('a stage that ends its own input fails if pipeline() rejects', long, async (t) => {
   const upToNul = (stop) =>
     transforms({
       transform(chunk, _, done) {
@@ -236,7 +208,7 @@ t.test('the content', async (t) => {
   await passes(t, toJson(JSON.stringify), options);
 });
 
-t.test('any byte, only with the option', async (t) => {
+t.test('any byte, only with the option', long, async (t) => {
   const tripsOnHighByte = transforms({
     transform(chunk, _, done) {
       if (chunk.includes('name') && chunk.some((byte) => byte > 0xf4)) throw new Error('thrown');
@@ -282,12 +254,12 @@ t.test('a round trip must give back what it is given, if it takes any bytes', as
   await passes(t, () => [zlib.createGzip(), zlib.createGunzip()], { explore: 150 }, checkRoundTrip);
 });
 
-t.test('a changed input may be refused', async (t) => {
+t.test('a changed input may be refused', long, async (t) => {
   const limited = wholeText((text) => (text === input ? text : null.refuse));
   await passes(t, limited, { explore: 500 });
 });
 
-t.test('a counter in the module is no fault of a script', async (t) => {
+t.test('a counter in the module is no fault of a script', long, async (t) => {
   let blanks = 0;
   const numbersBlanks = wholeText((text) => text.replaceAll('_', () => `_${blanks++}`));
   await passes(t, numbersBlanks, { explore: 1200 });

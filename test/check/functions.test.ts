@@ -9,6 +9,7 @@ import { checkRoundTrip, checkTransform, fixture, roundTrip, stage } from 'strea
 import t from 'tap';
 import { failuresOf, namesOf, outcomeOf } from '../support/checking';
 import { FUNCTIONS } from '../support/correct';
+import { focus, some } from '../support/long';
 
 const input = 'café\n1\n';
 const noop = () => {};
@@ -17,11 +18,12 @@ const of = (consume, options?) => () => stage.fromFunction(consume, options);
 const statusOf = (result, name) => outcomeOf(result, name).status;
 const UPSETS = ['source-error', 'source-close', 'release'];
 
-for (const [name, [make, canLeave]] of Object.entries(FUNCTIONS)) {
+for (const [name, [make, canLeave]] of some(Object.entries(FUNCTIONS), 3)) {
   t.test(`${name} passes`, async (t) => {
-    const result = await checkTransform(make, { input, expected: input });
+    const checks = [...UPSETS, 'backpressure', 'slow-consumer'];
+    const result = await checkTransform(make, { input, expected: input, ...focus(...checks) });
     t.same(
-      [...UPSETS, 'backpressure', 'slow-consumer'].map((check) => statusOf(result, check)),
+      checks.map((check) => statusOf(result, check)),
       ['passed', 'passed', canLeave ? 'passed' : 'skipped', 'passed', 'passed'],
     );
   });
@@ -52,7 +54,7 @@ t.test('a function that has stopped reading may succeed', async (t) => {
 
 t.test('a bare pipe fails all three, and is named', async (t) => {
   const make = of((source) => source.pipe(new PassThrough()));
-  const failures = await failuresOf(make, { input, timeout: 400 });
+  const failures = await failuresOf(make, { input, timeout: 400, ...focus(...UPSETS) });
   t.same(namesOf(failures), UPSETS);
   for (const { message, replay } of failures) {
     t.match(message, /a bare \.pipe\(\)/);

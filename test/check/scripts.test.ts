@@ -1,5 +1,4 @@
 // The player and the printer work from one script, and must make the same calls at the same moments.
-import { createRequire } from 'node:module';
 import { PassThrough } from 'node:stream';
 import * as timers from 'node:timers/promises';
 import { runInThisContext } from 'node:vm';
@@ -16,7 +15,6 @@ import { learn } from '../../dist/check/search/plain-runs';
 import { Subject } from '../../dist/check/search/subject';
 import { spies, spying, watch } from '../support/spy';
 
-const require = createRequire(`${process.cwd()}/`);
 const SEED = Number(process.env.SEED ?? 20);
 const RUNS = Number(process.env.RUNS ?? 14);
 const input = Buffer.from('ab,cd\nef,gh\nij\n');

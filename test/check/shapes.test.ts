@@ -12,6 +12,7 @@ import {
 } from 'streamproof';
 import t from 'tap';
 import { failuresOf, namesOf, outcomeOf } from '../support/checking';
+import { focus, some } from '../support/long';
 import { rejection } from '../support/outcomes';
 
 const input = 'é\nab\n';
@@ -41,7 +42,7 @@ t.test('a parser', async (t) => {
   t.same(skippedOf(result), ['slow-consumer', 'backpressure', 'teardown', 'sizes']);
   t.match(outcomeOf(result, 'backpressure').reason, /a parser calls back/);
   t.same(
-    namesOf(await failuresOf(() => stage.fromParser(lines), { input })),
+    namesOf(await failuresOf(() => stage.fromParser(lines), { input, ...focus('chunking') })),
     ['chunking'],
     'bytes are not decoded for it',
   );
@@ -60,7 +61,7 @@ t.test('a parser', async (t) => {
     const [{ message, cause }] = await failuresOf(() => stage.fromParser(make));
     t.same([/^the stream failed with/.test(message), cause], [true, boom]);
   }
-  const late = (emit) => ({ write() {}, end: () => void setTimeout(emit, 5, 1) });
+  const late = (emit) => ({ write() {}, end: () => void setTimeout(emit, 250, 1) });
   t.match(await failuresOf(() => stage.fromParser(late)), [{ message: /after its end/ }]);
   await t.rejects(
     checkTransform(() => stage.fromParser(() => ({ feed() {} })), { input }),
@@ -111,7 +112,7 @@ t.test('a sink', async (t) => {
     into(oldStyle),
     () => [new TextDecoderStream(), strings()],
   ]) {
-    const result = await checkTransform(make, { input, expected: input });
+    const result = await checkTransform(make, { input, expected: input, ...focus('timing') });
     t.equal(outcomeOf(result, 'timing').status, 'passed');
   }
 
@@ -120,7 +121,7 @@ t.test('a sink', async (t) => {
   );
   const copied = () => {
     const saved = [];
-    const write = (chunk, _, done) => (setTimeout(() => saved.push(chunk), 5), done());
+    const write = (chunk, _, done) => (setTimeout(() => saved.push(chunk), 40), done());
     return stage.fromWritable(new Writable({ write }), () => Buffer.concat(saved));
   };
   t.match(await failuresOf(hasty, { input, expected: input, only: 'baseline' }), [
@@ -128,7 +129,7 @@ t.test('a sink', async (t) => {
   ]);
   t.match(
     await failuresOf(copied, { input, only: 'timing' }),
-    [{ check: 'timing' }],
+    [{ check: 'timing', code: 'early-finish' }],
     'also unaided',
   );
   const savesAfterFinish = into((save) => {
@@ -171,7 +172,12 @@ t.test('an input of values', async (t) => {
   });
   t.same(skippedOf(result), ['chunking', 'empty-chunks', 'input-mutation', 'sizes', 'truncation']);
   t.same(rows[0].tags, [], "each run has a copy of the caller's values");
-  await t.resolves(checkRoundTrip(() => stage.fromFunction((source) => source), { input: rows }));
+  await t.resolves(
+    checkRoundTrip(() => stage.fromFunction((source) => source), {
+      input: rows,
+      ...focus('timing', 'sizes'),
+    }),
+  );
 
   const losesLate = () => {
     const stream = new Transform({
@@ -215,15 +221,18 @@ t.test('a source', async (t) => {
   );
   const path = join(folder, 'source');
   fs.writeFileSync(path, data);
-  for (const make of [
-    () => fs.createReadStream(path),
-    () => new Blob([data]).stream(),
-    () => Readable.from(parts),
-    () => ReadableStream.from(parts),
-    async function* () {
-      yield* parts;
-    },
-  ]) {
+  for (const make of some(
+    [
+      () => fs.createReadStream(path),
+      () => new Blob([data]).stream(),
+      () => Readable.from(parts),
+      () => ReadableStream.from(parts),
+      async function* () {
+        yield* parts;
+      },
+    ],
+    3,
+  )) {
     t.same(skippedOf(await checkSource(make, { expected: data })), [
       'chunking',
       'empty-chunks',
@@ -260,7 +269,7 @@ t.test('a source', async (t) => {
     const pull = (out) => (isSent ? out.close() : out.enqueue(Uint8Array.of(+(isSent = true))));
     return new ReadableStream({ type: 'bytes', pull });
   };
-  t.match(await failures(forgetsLastRequest, { timeout: 300 }), [
+  t.match(await failures(forgetsLastRequest, { timeout: 300, ...focus('slow-consumer') }), [
     { check: 'slow-consumer', message: /a BYOB reader/ },
   ]);
   let shared = 0;

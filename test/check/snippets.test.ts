@@ -8,6 +8,7 @@ t.test('what is printed fails on the broken code, and passes on the mended', asy
   await testSnippets(t, streamproof, 'stages');
   // These also read bodies, or count what is open.
   await testSnippets(t, streamproof, 'resources', 2300);
+  await testSnippets(t, streamproof, 'scripts');
 });
 
 t.test('there is none where it could show nothing', async (t) => {

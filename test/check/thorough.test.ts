@@ -6,6 +6,7 @@ import { checkTransform, stage } from 'streamproof';
 import t from 'tap';
 import { failuresOf, outcomeOf, transforms } from '../support/checking';
 import { TRANSFORMS } from '../support/correct';
+import { focus, long, some } from '../support/long';
 
 const input = 'one\ntwo\n';
 const thorough = true;
@@ -30,22 +31,25 @@ const splitter = (prepare = (text) => text, parse = (line) => line) =>
     };
   });
 
-for (const [made, prepare] of [
-  [/with CRLF line endings/, (text) => text.replaceAll('\r\n', '\n')],
+for (const [made, prepare] of some(
   [
-    /with a BOM inserted at offset 0/,
-    (text, chunk) => (chunk.toString('hex', 0, 3) === 'efbbbf' ? text.slice(1) : text),
+    [/with CRLF line endings/, (text) => text.replaceAll('\r\n', '\n')],
+    [
+      /with a BOM inserted at offset 0/,
+      (text, chunk) => (chunk.toString('hex', 0, 3) === 'efbbbf' ? text.slice(1) : text),
+    ],
+    [/with '\\n\\n' inserted/, (text) => text.replace(/\n+/g, '\n')],
+    [
+      /with 'é' inserted/,
+      (text, chunk) =>
+        text.includes('\ufeff') || chunk[0] === 0xef || (chunk[0] > 0xba && chunk[0] < 0xc0)
+          ? text
+          : String(chunk),
+    ],
+    [/with '😀' inserted/, (text, chunk) => (chunk[0] === 0xf0 && chunk.length === 1 ? '?' : text)],
   ],
-  [/with '\\n\\n' inserted/, (text) => text.replace(/\n+/g, '\n')],
-  [
-    /with 'é' inserted/,
-    (text, chunk) =>
-      text.includes('\ufeff') || chunk[0] === 0xef || (chunk[0] > 0xba && chunk[0] < 0xc0)
-        ? text
-        : String(chunk),
-  ],
-  [/with '😀' inserted/, (text, chunk) => (chunk[0] === 0xf0 && chunk.length === 1 ? '?' : text)],
-]) {
+  3,
+)) {
   t.test(`a derived input ${made} shows what the given one does not`, async (t) => {
     const [make, only] = [splitter(prepare), 'chunking'];
     await t.resolves(checkTransform(make, { input, only }));
@@ -61,6 +65,7 @@ t.test('a derived input may be refused, but not by its cuts', async (t) => {
     input,
     thorough,
     skip: 'backpressure',
+    ...focus('chunking', 'malformed'),
   });
   t.equal(outcomeOf(result, 'malformed').status, 'passed');
   const refusesCrlf = splitter(
@@ -216,7 +221,7 @@ t.test('a long input is shrunk to the part that matters', async (t) => {
   }
 });
 
-t.test('an input whose output would not fit the heap is refused', async (t) => {
+t.test('an input whose output would not fit the heap is refused', long, async (t) => {
   const code = `
     const { checkTransform, fixture, stage } = require('streamproof');
     const rows = (emit) => ({ write: (text) => text.split('\\n').forEach((line) => emit({ line })) });

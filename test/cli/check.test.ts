@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import t from 'tap';
 import { onLinux, until, workplace } from '../support/cli';
+import { long, some } from '../support/long';
 
 const SHOUT = '{ transform: (chunk, _, done) => done(null, String(chunk).toUpperCase()) }';
 const STREAM = "const { PassThrough, Transform } = require('node:stream');";
@@ -127,7 +128,7 @@ t.test('--expected-json, --records and --truncation records are for parsers', as
   t.match(bounds, { code: 1, failures: [{ check: 'chunking' }] });
 });
 
-t.test('--thorough, --also, --max-size and --junit', async (t) => {
+t.test('--thorough, --also, --max-size and --junit', long, async (t) => {
   const flags = ['--thorough', '--also=truncation', '--junit=out.xml', skipping('inner-chunking')];
   t.match(await verdict('hex.js', '--input=pair', ...flags), { code: 1 });
   const report = readFileSync(path('out.xml'), 'utf8');
@@ -171,7 +172,7 @@ t.test('a run that ends or freezes the process fails, and replays', async (t) =>
   }
 });
 
-t.test('a crash in a run that only measures the code replays too', async (t) => {
+t.test('a crash in a run that only measures the code replays too', long, async (t) => {
   const { failures } = await verdict('dies-early.js', '--input=pair');
   const again = await verdict('dies-early.js', '--input=pair', '--replay', failures[0].replay);
   t.match(again, { code: 1, failures: [{ message: 'exited with code 0' }] });
@@ -205,26 +206,29 @@ t.test("TypeScript is loaded by the project's loader, or the message names one",
 });
 
 t.test('a module or an option that cannot be used exits 2, with the cause', async (t) => {
-  for (const [args, error] of [
-    [['missing.js', '--round-trip'], "cannot load 'missing.js': no such file"],
-    [['broken.js', '--round-trip'], "cannot load 'broken.js': Unexpected end"],
-    [['instance.js', '--round-trip'], 'got an instance of PassThrough'],
-    [['named.mjs', '--round-trip'], 'default export'],
-    [['several.js#cpy', '--round-trip'], "got undefined. It has 'several.js#copy'"],
-    [['exits.js', '--round-trip'], 'ended the process'],
-    [['crashes.mjs', '--round-trip'], 'crashed'],
-    [['waits.mjs', '--round-trip'], 'never finished loading'],
-    [['shout.cjs'], 'give --input'],
-    [['shout.cjs', '--input=missing'], "cannot read 'missing'"],
-    [['shout.cjs', '--input=sample', '--only=chunkin'], "'chunking'"],
-    [['shout.cjs', '--input=sample', '--replay=x'], 'replay string'],
-    [['shout.cjs', '--input=sample', '--max-size=1k'], 'only with --round-trip'],
-    [['shout.cjs', '--command=cat'], 'does not go with --command'],
-    [['shout.cjs', '--input=sample', '--truncation=rows'], "'records'"],
-    [['shout.cjs', '--input=sample', '--only=inner-chunking'], 'inner-chunking'],
-    [['shout.cjs', '--round-trip', '--truncation'], '--truncation does not go with'],
-    [['shout.cjs', '--round-trip', '--expected=sample'], '--expected does not go with'],
-  ]) {
+  for (const [args, error] of some(
+    [
+      [['missing.js', '--round-trip'], "cannot load 'missing.js': no such file"],
+      [['broken.js', '--round-trip'], "cannot load 'broken.js': Unexpected end"],
+      [['instance.js', '--round-trip'], 'got an instance of PassThrough'],
+      [['named.mjs', '--round-trip'], 'default export'],
+      [['several.js#cpy', '--round-trip'], "got undefined. It has 'several.js#copy'"],
+      [['exits.js', '--round-trip'], 'ended the process'],
+      [['crashes.mjs', '--round-trip'], 'crashed'],
+      [['waits.mjs', '--round-trip'], 'never finished loading'],
+      [['shout.cjs'], 'give --input'],
+      [['shout.cjs', '--input=missing'], "cannot read 'missing'"],
+      [['shout.cjs', '--input=sample', '--only=chunkin'], "'chunking'"],
+      [['shout.cjs', '--input=sample', '--replay=x'], 'replay string'],
+      [['shout.cjs', '--input=sample', '--max-size=1k'], 'only with --round-trip'],
+      [['shout.cjs', '--command=cat'], 'does not go with --command'],
+      [['shout.cjs', '--input=sample', '--truncation=rows'], "'records'"],
+      [['shout.cjs', '--input=sample', '--only=inner-chunking'], 'inner-chunking'],
+      [['shout.cjs', '--round-trip', '--truncation'], '--truncation does not go with'],
+      [['shout.cjs', '--round-trip', '--expected=sample'], '--expected does not go with'],
+    ],
+    2,
+  )) {
     const result = await verdict(...args);
     t.match(result, { code: 2, ok: false, error, stderr: error }, args.join(' '));
     t.notMatch(result.stderr, /^\s+at /m);

@@ -1,9 +1,10 @@
 // Runs each test file in a process of its own. The loaders of tap and nyc would cost that process
 // three seconds, so the files are compiled and instrumented once, here. `npx tap <file>` needs none of this.
-const { readdirSync, statSync } = require('node:fs');
+const { readdirSync, readFileSync, statSync } = require('node:fs');
 const { availableParallelism } = require('node:os');
 const path = require('node:path');
 const t = require('tap');
+const { isLong } = require('../support/long');
 const { prepare, saveCoverage } = require('./prepare');
 
 const FILE_MS = 900_000;
@@ -18,7 +19,8 @@ const node = [process.execPath, '--require', require.resolve('./preload')];
 
 // The slowest go first, so that none is left to run alone at the end.
 const weightOf = (file) => statSync(file).size * (/check|cli|docs/.test(file) ? 100 : 1);
-const files = sources.filter((file) => file.endsWith('.test.ts'));
+const hasLongPart = (file) => readFileSync(file, 'utf8').includes('support/long');
+const files = sources.filter((file) => file.endsWith('.test.ts') && (!isLong || hasLongPart(file)));
 
 // Many tests wait for timers, so there are more jobs than cores.
 t.jobs = 2 * availableParallelism();

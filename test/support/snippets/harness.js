@@ -3,6 +3,7 @@ const { execFile } = require('node:child_process');
 const { promisify } = require('node:util');
 
 const BATCH = 12;
+const THROWN = ['error', 'call-error', 'late-error', 'escape'];
 const input = 'café\r\n5 € each\n';
 
 function factoryOf({ stage }, names, { takes, chain }) {
@@ -37,28 +38,33 @@ function outcomesOf(file, printed) {
   return running.then(({ stdout }) => JSON.parse(stdout));
 }
 
+/** How the lines must go wrong on the broken code: in the way that the finding did. */
+function symptomOf({ code, cause }) {
+  if (code === 'hang' || code === 'body-unsettled') return /^hangs$/;
+  if (!THROWN.includes(code)) return /^fails: AssertionError: /;
+  return `${cause.name}: ${cause.message}`.slice(0, 200);
+}
+
 async function testSnippets(t, streamproof, group, longest = 2000) {
   const file = require.resolve(`./${group}`);
   const cases = Object.entries(require(file));
   const [printed, batches] = [[], []];
   for (const [name, one] of cases) {
-    const { message, snippet = '' } = await failureOf(streamproof, one);
+    const failure = await failureOf(streamproof, one);
+    const { message, snippet = '' } = failure;
     t.equal(printedIn(message), snippet, `${name}: the field is what is printed`, { message });
     t.ok(
       snippet.length < longest && !/from '(?!node:)|[^\n\P{C}]/u.test(snippet),
       'short and plain',
     );
-    printed.push({ name, snippet });
+    printed.push({ name, snippet, symptom: symptomOf(failure) });
     if (printed.length % BATCH === 0 || printed.length === cases.length)
       batches.push(outcomesOf(file, printed.slice(BATCH * batches.length)));
   }
   const outcomes = Object.assign({}, ...(await Promise.all(batches)));
-  for (const { name, snippet } of printed) {
+  for (const { name, snippet, symptom } of printed) {
     const { broken, mended } = outcomes[name];
-    const hangs = snippet.includes('never gets to its end');
-    t.match(broken, hangs ? /^hangs/ : /^fails: (?!Reference|Syntax)/, `${name}, broken`, {
-      snippet,
-    });
+    t.match(broken, symptom, `${name}, broken`, { snippet });
     t.equal(mended, 'passes', `${name}, mended`, { snippet });
   }
 }

@@ -26,9 +26,17 @@ function outcomeOf(snippet, names) {
 async function main() {
   const outcomes = {};
   for (const { name, snippet } of JSON.parse(readFileSync(0, 'utf8'))) {
-    const [{ input, expected, normalize, grow, encode }, make] = cases[name];
+    const [{ input, expected, normalize, grow, encode, reference }, make] = cases[name];
     const runOn = (isBroken) =>
-      outcomeOf(snippet, { input, expected, normalize, grow, encode, ...make(isBroken) });
+      outcomeOf(snippet, {
+        input,
+        expected,
+        normalize,
+        grow,
+        encode,
+        reference,
+        ...make(isBroken),
+      });
     outcomes[name] = { broken: await runOn(true), mended: await runOn(false) };
   }
   console.log(JSON.stringify(outcomes));

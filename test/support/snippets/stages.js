@@ -199,6 +199,43 @@ module.exports = {
     only('chunking'),
     stages((is) => each((chunk) => (is ? Buffer.from(chunk.buffer) : chunk))),
   ],
+  'a view that is read as 16-bit samples': [
+    only('chunking', { input: 'abcdefgh' }),
+    stages((is) =>
+      node(() => {
+        let rest = Buffer.alloc(0);
+        return {
+          transform(chunk, _, done) {
+            // The mended one copies what is not aligned, and so takes any offset.
+            let bytes = rest.length > 0 ? Uint8Array.of(...rest, ...chunk) : chunk;
+            if (!is && bytes.byteOffset % 2 === 1) bytes = Uint8Array.from(bytes);
+            const count = bytes.length >> 1;
+            const samples = new Int16Array(bytes.buffer, is ? 0 : bytes.byteOffset, count);
+            rest = Buffer.from(bytes.subarray(2 * count));
+            done(null, Array.from(samples, (sample) => `${sample} `).join(''));
+          },
+        };
+      }),
+    ),
+  ],
+  'a view whose mended stage needs its samples aligned': [
+    only('chunking', { input: 'abcdefgh' }),
+    stages((is) =>
+      node(() => {
+        let rest = Buffer.alloc(0);
+        return {
+          transform(chunk, _, done) {
+            const isWhole = rest.length === 0 && chunk.length % 2 === 0;
+            const bytes = isWhole ? chunk : Uint8Array.of(...rest, ...chunk);
+            const count = bytes.length >> 1;
+            const samples = new Int16Array(bytes.buffer, is ? 0 : bytes.byteOffset, count);
+            rest = Buffer.from(bytes.subarray(2 * count));
+            done(null, Array.from(samples, (sample) => `${sample} `).join(''));
+          },
+        };
+      }),
+    ),
+  ],
   'records of bytes': [only('chunking', { records: true }), stages(lines)],
   'records that are expected': [
     only('baseline', { input: 'a\nb\nc', expected: ['a', 'b'], records: true }),
