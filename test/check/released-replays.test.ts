@@ -4,6 +4,7 @@
 import { PassThrough, Transform } from 'node:stream';
 import { checkRoundTrip, checkSource, checkTransform, stage } from 'streamproof';
 import t from 'tap';
+import { isLong, some } from '../support/long';
 import { spies, spying } from '../support/spy';
 
 const input = 'ab,é\ncd,e\nf\n';
@@ -680,7 +681,10 @@ const callsIn = (trace) => trace.trim().split(/(?<!\+\w+)\s+/);
 
 for (const [call, table] of Object.entries(RECORDED)) {
   t.test(`released replay strings make the same runs: ${call}`, async (t) => {
-    for (const [, replay, recorded] of table.matchAll(/^ +(v\d:\S+)\n([^#]*#\w+)/gm)) {
+    for (const [, replay, recorded] of some(
+      [...table.matchAll(/^ +(v\d:\S+)\n([^#]*#\w+)/gm)],
+      4,
+    )) {
       const expected = callsIn(recorded);
       const runs = (await tracesOf(call, replay)).map(callsIn);
       // The run of the string is mostly the last, so a diff is made with that one.

@@ -88,58 +88,63 @@ t.test('malformed allows any output and any error, and nothing else', async (t) 
   const spin = () => {
     for (;;);
   };
-  for (const [make, message] of [
+  for (const [make, message] of some(
     [
-      on(0xe7, () => JSON.parse('{')),
-      /thrown outside the stream[^]*xe7' written over what was at offset 0/,
-    ],
-    [on(0x00, () => {}), /it hangs/],
-    [
-      on(0x00, (_, done) => (done(new Error('bad')), setImmediate(() => JSON.parse('{')))),
-      /thrown outside the stream/,
-    ],
-    [
-      on(0xff, (stream, done) => ((stream._transform = () => JSON.parse('{')), done())),
-      /thrown outside the stream[^]*cuts at/,
-    ],
-    [
-      transforms(() => {
-        let last;
-        return {
-          transform: (chunk, _, done) => done(null, (last = chunk)),
-          flush: (done) => setImmediate(() => done(null, last.subarray(0, 0))),
-        };
-      }),
-      /thrown outside the stream[^]*8 bytes dropped/,
-    ],
-    [on(0x22, (stream, done) => (stream.push(null), done(null, 'late'))), /PUSH_AFTER_EOF/],
-    [on(0xff, spin), /it spins/],
-    [
-      () =>
-        async function* (source) {
-          for await (const chunk of source) yield chunk.includes(0xff) ? spin() : chunk;
-        },
-      /it spins/,
-    ],
-    [
-      () =>
-        new TransformStream({
-          transform: async (chunk) => void ((await chunk).includes(0xff) && spin()),
+      [
+        on(0xe7, () => JSON.parse('{')),
+        /thrown outside the stream[^]*xe7' written over what was at offset 0/,
+      ],
+      [on(0x00, () => {}), /it hangs/],
+      [
+        on(0x00, (_, done) => (done(new Error('bad')), setImmediate(() => JSON.parse('{')))),
+        /thrown outside the stream/,
+      ],
+      [
+        on(0xff, (stream, done) => ((stream._transform = () => JSON.parse('{')), done())),
+        /thrown outside the stream[^]*cuts at/,
+      ],
+      [
+        transforms(() => {
+          let last;
+          return {
+            transform: (chunk, _, done) => done(null, (last = chunk)),
+            flush: (done) => setImmediate(() => done(null, last.subarray(0, 0))),
+          };
         }),
-      /it spins/,
+        /thrown outside the stream[^]*8 bytes dropped/,
+      ],
+      [on(0x22, (stream, done) => (stream.push(null), done(null, 'late'))), /PUSH_AFTER_EOF/],
+      [on(0xff, spin), /it spins/],
+      [
+        () =>
+          async function* (source) {
+            for await (const chunk of source) yield chunk.includes(0xff) ? spin() : chunk;
+          },
+        /it spins/,
+      ],
+      [
+        () =>
+          new TransformStream({
+            transform: async (chunk) => void ((await chunk).includes(0xff) && spin()),
+          }),
+        /it spins/,
+      ],
+      [
+        () => stage.fromFunction(async (source) => (await buffer(source)).includes(0xff) && spin()),
+        /it spins/,
+      ],
+      [on(0xff, () => process.nextTick(() => JSON.parse('{'))), /thrown outside the stream/],
+      [on(0xff, async () => JSON.parse('{')), /thrown outside the stream/],
+      [
+        () =>
+          stage.fromParser(() => ({
+            write: (chunk) => chunk.length === input.length - 1 && spin(),
+          })),
+        /it spins[^]*1 byte dropped/,
+      ],
     ],
-    [
-      () => stage.fromFunction(async (source) => (await buffer(source)).includes(0xff) && spin()),
-      /it spins/,
-    ],
-    [on(0xff, () => process.nextTick(() => JSON.parse('{'))), /thrown outside the stream/],
-    [on(0xff, async () => JSON.parse('{')), /thrown outside the stream/],
-    [
-      () =>
-        stage.fromParser(() => ({ write: (chunk) => chunk.length === input.length - 1 && spin() })),
-      /it spins[^]*1 byte dropped/,
-    ],
-  ]) {
+    5,
+  )) {
     t.match(await failuresOf(make, options), [{ check: 'malformed', message }]);
   }
   const spinsLast = transforms(() => {

@@ -1,6 +1,6 @@
 const { Transform } = require('node:stream');
 
-/** Saves what it holds every 20 ms, which takes 10 ms. */
+/** Saves what it holds every 80 ms, which takes 10 ms. */
 const batcher = (waitsForInsert) => () => {
   let [held, inserts, timer] = [[], Promise.resolve(), undefined];
   const insert = (stream) => {
@@ -19,7 +19,7 @@ const batcher = (waitsForInsert) => () => {
   return new Transform({
     transform(chunk, _, done) {
       held = [...held, chunk];
-      timer ??= setTimeout(insert, 20, this);
+      timer ??= setTimeout(insert, 80, this);
       done();
     },
     flush(done) {
