@@ -6,6 +6,8 @@ import path from 'node:path';
 import { compileFunction } from 'node:vm';
 
 const stryker = (globalThis.__stryker__ ??= {});
+// Stryker's enum for a test is of numbers, where that for a run is of words.
+const TEST_STATUS = { success: 0, failed: 1 };
 
 class Runner {
   constructor(options) {
@@ -60,8 +62,8 @@ class Runner {
       .find((test) => test.name === name)
       .run()
       .then(
-        () => ({ status: 'success' }),
-        (error) => ({ status: 'failed', failureMessage: String(error).slice(0, 500) }),
+        () => ({ status: TEST_STATUS.success }),
+        (error) => ({ status: TEST_STATUS.failed, failureMessage: String(error).slice(0, 500) }),
       );
     return { id: name, name, timeSpentMs: performance.now() - start, ...outcome };
   }

@@ -649,7 +649,7 @@ rules('a changed input', [
   ['escape mayRefuse', onChanged(REFUSE, CRASH), MARKED, ASKED],
   ['escape mayRefuse', onChanged(REFUSE, CRASH), MARKED, REPLAYED],
   [NO_VERDICT, onChanged(CRASH, SAME), MARKED],
-  [NO_VERDICT, onChanged(CRASH, SAME), MARKED, ASKED],
+  ['escape mayRefuse', onChanged(CRASH, SAME), MARKED, ASKED],
   ['pass', onChanged(SAME, FLOOD), MARKED],
   ['hang', onChanged(SAME, HANG), MARKED, { timeout: 10 }],
   [
