@@ -10,7 +10,7 @@ import { untilFullStop } from '../support/stages';
 const skippedOf = ({ checks }) =>
   checks.filter(({ status }) => status !== 'passed').map(({ name }) => name);
 
-for (const [name, make] of some(Object.entries(TRANSFORMS), 11)) {
+for (const [name, make] of some(Object.entries(TRANSFORMS), 24)) {
   t.test(`${name} passes`, async (t) => {
     const skipped = skippedOf(await checkTransform(make, { input }));
     const noFlood = name.endsWith('stops early') && skipped.includes('backpressure');
@@ -23,7 +23,7 @@ t.test("a generator is not blamed for the teardown of Node's wrapper", async (t)
   t.same(skippedOf(result), ['teardown', 'sizes', 'truncation']);
 });
 
-t.test('a Web stream that terminates with output unread passes', async (t) => {
+t.test('a Web stream that terminates with output unread passes', long, async (t) => {
   const { checks } = await checkTransform(untilFullStop, { input: 'one. two', expected: 'one.' });
   t.equal(outcomeOf({ checks }, 'teardown').status, 'passed');
 });

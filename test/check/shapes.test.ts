@@ -117,12 +117,16 @@ t.test('a sink', async (t) => {
   }
 
   const hasty = into(
-    (save) => new Writable({ write: (chunk, _, done) => (setTimeout(save, 5, chunk), done()) }),
+    (save) => new Writable({ write: (chunk, _, done) => (setTimeout(save, 200, chunk), done()) }),
   );
   const copied = () => {
-    const saved = [];
-    const write = (chunk, _, done) => (setTimeout(() => saved.push(chunk), 40), done());
-    return stage.fromWritable(new Writable({ write }), () => Buffer.concat(saved));
+    const [held, saved] = [[], []];
+    const write = (chunk, _, done) => (held.push(chunk), done());
+    // The timer starts at the finish, so that a busy machine cannot make it fire before.
+    const sink = new Writable({ write }).on('finish', () =>
+      setTimeout(() => saved.push(...held), 5),
+    );
+    return stage.fromWritable(sink, () => Buffer.concat(saved));
   };
   t.match(await failuresOf(hasty, { input, expected: input, only: 'baseline' }), [
     { check: 'baseline' },

@@ -1,14 +1,15 @@
 import * as streamproof from 'streamproof';
 import t from 'tap';
 import { failuresOf } from '../support/checking';
+import { some } from '../support/long';
 import { rejection } from '../support/outcomes';
 import { testSnippets } from '../support/snippets/harness';
 
 t.test('what is printed fails on the broken code, and passes on the mended', async (t) => {
-  await testSnippets(t, streamproof, 'stages');
+  await testSnippets(t, streamproof, 'stages', { pick: (all) => some(all, 3) });
   // These also read bodies, or count what is open.
-  await testSnippets(t, streamproof, 'resources', 2300);
-  await testSnippets(t, streamproof, 'scripts');
+  await testSnippets(t, streamproof, 'resources', { longest: 2300 });
+  await testSnippets(t, streamproof, 'scripts', { pick: (all) => some(all, 5) });
 });
 
 t.test('there is none where it could show nothing', async (t) => {

@@ -6,5 +6,5 @@ t.test('the example finds the cut that breaks a character, and its fix passes', 
   const output = execFileSync(process.execPath, [program], { encoding: 'utf8' });
   t.match(output, /^1 check failed: chunking\n/);
   t.match(output, "'caf\\xc3', '\\xa9\\nthé\\n'");
-  t.match(output, 'With a StringDecoder, 10 checks pass.');
+  t.match(output, 'With a StringDecoder, 11 checks pass.');
 });

@@ -8,6 +8,11 @@ const { isLong } = require('../support/long');
 const { prepare, saveCoverage } = require('./prepare');
 
 const FILE_MS = 900_000;
+/** Whole calls and whole programs, which reach little code that the other files do not. */
+const LONG_FILES = ['test/docs.test.ts', 'test/examples/', 'test/mismatch/properties.test.ts'].map(
+  (name) => path.normalize(name),
+);
+
 const sources = readdirSync('test', { recursive: true })
   .filter((name) => name.endsWith('.ts'))
   .map((name) => path.join('test', name));
@@ -20,7 +25,10 @@ const node = [process.execPath, '--require', require.resolve('./preload')];
 // The slowest go first, so that none is left to run alone at the end.
 const weightOf = (file) => statSync(file).size * (/check|cli|docs/.test(file) ? 100 : 1);
 const hasLongPart = (file) => readFileSync(file, 'utf8').includes('support/long');
-const files = sources.filter((file) => file.endsWith('.test.ts') && (!isLong || hasLongPart(file)));
+const isWhollyLong = (file) => LONG_FILES.some((name) => file.startsWith(name));
+const files = sources
+  .filter((file) => file.endsWith('.test.ts'))
+  .filter((file) => (isLong ? isWhollyLong(file) || hasLongPart(file) : !isWhollyLong(file)));
 
 // Many tests wait for timers, so there are more jobs than cores.
 t.jobs = 2 * availableParallelism();

@@ -10,7 +10,6 @@ import { setTimeout } from 'node:timers/promises';
 import { checkDownloadRoute, checkUploadRoute } from 'streamproof/net';
 import t from 'tap';
 import { outcomeOf } from '../../support/checking';
-import { long } from '../../support/long';
 import { httpServer } from '../../support/net';
 import * as downloads from '../../support/routes/downloads';
 import { delaying, fetching, form, saving } from '../../support/routes/uploads';
@@ -44,7 +43,7 @@ t.test('pipeline to a file passes, with its claims', async (t) => {
   );
 });
 
-t.test('so do a form, with every cut, and a fetch handler', long, async (t) => {
+t.test('so do a form, with every cut, and a fetch handler', async (t) => {
   const options = { field: 'é', only: 'chunking', thorough: true, maxSize };
   t.same(passed(await checkUploadRoute(({ folder }) => form(folder), options)), ['chunking']);
   t.same(
@@ -119,7 +118,7 @@ t.test('a URL is checked as far as it can be', async (t) => {
   t.match(notesOf(result, 'abort'), /only if it reaches the client/);
 });
 
-t.test('a route that waits for a timer is not taken to hang', long, async (t) => {
+t.test('a route that waits for a timer is not taken to hang', async (t) => {
   const slowAtOne = ({ folder }) =>
     saving(folder, (req) => (req.headers['content-length'] === '1' ? [delaying(1900)] : []));
   t.same(passed(await checkUploadRoute(slowAtOne, { only: 'sizes', maxSize: 200 })), ['sizes']);

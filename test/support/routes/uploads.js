@@ -69,7 +69,7 @@ const cases = {
     (folder) => async (req, res) => {
       const [bytes, path] = [await buffer(req), join(folder, 'late')];
       res.end(path);
-      for (let turn = 0; turn < 20; turn++) await new Promise((go) => setTimeout(go, 1));
+      for (let turn = 0; turn < 10; turn++) await new Promise((go) => setTimeout(go, 3));
       fs.writeFileSync(path, bytes);
     },
     { readBack: async (response) => fs.readFileSync(await response.text()) },

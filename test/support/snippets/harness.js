@@ -45,9 +45,9 @@ function symptomOf({ code, cause }) {
   return `${cause.name}: ${cause.message}`.slice(0, 200);
 }
 
-async function testSnippets(t, streamproof, group, longest = 2000) {
+async function testSnippets(t, streamproof, group, { longest = 2000, pick = (all) => all } = {}) {
   const file = require.resolve(`./${group}`);
-  const cases = Object.entries(require(file));
+  const cases = pick(Object.entries(require(file)));
   const [printed, batches] = [[], []];
   for (const [name, one] of cases) {
     const failure = await failureOf(streamproof, one);
