@@ -43,7 +43,10 @@ export function* listFolder(folder: Location): Generator<Entry, void, void> {
   if (hasOtherNames) yield* listAsBytes(folder, (name) => !isText(name.toString()));
 }
 
-function* listAsBytes(folder: Location, isWanted: (name: Buffer) => boolean): Generator<Entry, void> {
+function* listAsBytes(
+  folder: Location,
+  isWanted: (name: Buffer) => boolean,
+): Generator<Entry, void> {
   for (const name of fs.readdirSync(folder, { encoding: 'buffer' }).filter(isWanted)) {
     const stats = fs.lstatSync(below(folder, name), { throwIfNoEntry: false });
     yield { name, type: stats ? typeOf(stats) : 'file' };
