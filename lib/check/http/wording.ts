@@ -3,7 +3,8 @@ import { RANGE_FAULTS } from '../../net/range-answer';
 import { formatCount, formatNumber, printable, quote, show } from '../../options/show';
 import { describeMismatch } from '../report/difference';
 import { describeError, restOfError } from '../report/error-text';
-import { hangsAfter, type Wording, type Words } from '../report/wording';
+import { hangsAfter } from '../report/wording';
+import type { Wording, Words } from '../report/words';
 import { describeLeak } from '../running/leaks';
 import type { Awaited, Form, HttpCode, Phase } from './fault';
 

@@ -12,7 +12,8 @@ import {
   TransformCheckError,
 } from './error';
 import type { CheckName } from './names';
-import { describeRemark, type Wording } from './wording';
+import { describeRemark } from './wording';
+import type { Wording } from './words';
 
 export interface Conclusion<Subject> {
   readonly checks: readonly AnyCheck<Subject>[];

@@ -1,5 +1,5 @@
 import { quote } from '../../options/show';
-import type { Words } from './wording';
+import type { Words } from './words';
 
 const LABEL_WIDTH = 13;
 const SNIPPET_HEADING = "to see it with the platform's streams alone:";

@@ -6,7 +6,7 @@ import { isText, showBytes } from '../model/show-bytes';
 import { amountOf } from '../model/transcript';
 import type { Fill } from '../running/stage-state';
 import { describeError } from './error-text';
-import type { Wording } from './wording';
+import type { Wording } from './words';
 
 const PILE_ADVICE = {
   node: 'input is acknowledged, or write() gives true, whatever push() has answered. Hold the callback until the next _read()',

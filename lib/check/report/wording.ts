@@ -1,14 +1,6 @@
 // The sentences for findings.
 import { formatCount, formatNumber, printable } from '../../options/show';
-import type {
-  Circumstance,
-  Finding,
-  FindingCode,
-  FindingOf,
-  Remark,
-  Stall,
-  Standard,
-} from '../model/finding';
+import type { Circumstance, Finding, Remark, Stall, Standard } from '../model/finding';
 import { MAX_OUTPUT_BYTES, MAX_OUTPUT_CHUNKS } from '../model/output';
 import { describeChange, describeMismatch, describeSides, describeTranscripts } from './difference';
 import { describeError, restOfError } from './error-text';
@@ -16,21 +8,7 @@ import { describeHint } from './hints';
 import { RESOURCE_WORDING } from './resource-wording';
 import { MEASURED_WORDING } from './measured-wording';
 import { SOURCE_FAULT_WORDS } from './run-words';
-
-export interface Words {
-  /** One sentence, with no full stop. */
-  readonly problem: string;
-  readonly detail?: string;
-  /** The likely cause, and its cure. */
-  readonly advice?: string;
-  /** The error that the failure gives as its `cause`. */
-  readonly cause?: unknown;
-}
-
-/** The sentences for some codes. A string is the problem alone. */
-export type Wording<Code extends FindingCode = FindingCode> = {
-  [One in Code]: (finding: FindingOf<One>) => Words | string;
-};
+import type { Wording, Words } from './words';
 
 /** Each completes "the output differs from". */
 const STANDARDS: Record<Standard, string> = {

@@ -5,7 +5,8 @@ import { errorCodeOf, type Finding } from '../model/finding';
 import { describeMismatch } from '../report/difference';
 import { describeHint } from '../report/hints';
 import { READER_WORDS } from '../report/run-words';
-import { failedWith, hangsAfter, type Wording, type Words, wordsFor } from '../report/wording';
+import { failedWith, hangsAfter, wordsFor } from '../report/wording';
+import type { Wording, Words } from '../report/words';
 import { describeLeak } from '../running/leaks';
 import type {
   Ending,

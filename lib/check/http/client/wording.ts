@@ -3,7 +3,8 @@ import { formatCount, formatNumber, printable, shorten, show } from '../../../op
 import { spellOption } from '../../../options/spelling';
 import type { FindingOf } from '../../model/finding';
 import { describeMismatch } from '../../report/difference';
-import { failedWith, type Wording, type Words } from '../../report/wording';
+import { failedWith } from '../../report/wording';
+import type { Wording, Words } from '../../report/words';
 import type { WrongBytesCode } from './fault';
 import type { Scenario } from './scenario';
 import type { Exchange } from './server';
