@@ -23,6 +23,9 @@ import { encodingOf } from './visit';
 
 type Case = Failing<DownloadSubject>;
 
+const UNTIL_SOURCE_RESTS =
+  'for (let before; given !== before; await setTimeout(300)) before = given;';
+
 export function downloadLines(failing: Case): string | undefined {
   const { subject, plan, finding } = failing;
   return httpModuleFor(finding, () => {
@@ -75,7 +78,7 @@ function exchangeOf(failing: Case): Code {
     return [
       WATCH_RESPONSE,
       'await answerTo(ask());',
-      'for (let before; given !== before; await setTimeout(300)) before = given;',
+      UNTIL_SOURCE_RESTS,
       "assert.ok(Math.max(given, response.writableLength) < 0.8 * bytes.length, 'it drains its source');",
     ];
   }
@@ -91,7 +94,7 @@ function exchangeOf(failing: Case): Code {
   if (!isSlow) return 'await expectBytes(await answerTo(ask()), 200, bytes);';
   return [
     `const answers = await Promise.all([ask()${has(plan, 'pair') ? ', ask()' : ''}].map(answerTo));`,
-    IDLE,
+    UNTIL_SOURCE_RESTS,
     'await Promise.all(answers.map((res) => expectBytes(res, 200, bytes)));',
   ];
 }
