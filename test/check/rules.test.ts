@@ -877,6 +877,8 @@ const AFTER_TIMER = { steps: 'write/1,own-timer' };
 const BY_CLOCK = 'noted: its output follows its own timer, so some runs were not compared';
 const marksTime = timed((stream) => stream.push('tick'));
 const losesBatch = timed((stream, held) => {
+  // That some other script follows the clock is no excuse for the loss.
+  if (held.join('') === 'ab') return stream.push('tick');
   const batch = held.splice(0).join('');
   setTimeout(() => stream.writableEnded || stream.push(batch), 5);
 });
@@ -885,6 +887,7 @@ rules('timers', [
   [BY_CLOCK, marksTime, AFTER_TIMER],
   [BY_CLOCK, marksTime, { steps: 'write/1,idle' }],
   [DIFFERS, losesBatch, AFTER_TIMER],
+  ['hang', timed((stream) => (stream._flush = () => {})), AFTER_TIMER, { timeout: 10 }],
   [
     DIFFERS,
     timed(
@@ -910,6 +913,8 @@ t.test('rules: an output that varies by itself', async (t) => {
     (held) => (held.length > 1 && cutRuns++ === 0 ? 'x' : held.join('')),
   );
   t.equal(await judged(wrongOnce, {}), 'pass', 'it may have met its timer by chance');
+  cutRuns = 0;
+  t.equal(await judged(wrongOnce, AFTER_TIMER), DIFFERS, 'but not if the script waits for it');
   let runs = 0;
   const varying = () => String(runs++);
   t.equal(
