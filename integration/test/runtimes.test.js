@@ -46,14 +46,17 @@ for (const [name, runtime] of Object.entries(RUNTIMES)) {
   });
 }
 
+/** tap puts its hooks into NODE_OPTIONS at each spawn, and they bear neither old Node nor these flags. */
+const runBare = (...command) => run('env', ['-u', 'NODE_OPTIONS', ...command], { cwd });
+
 t.test('the oldest Node that `engines` allows', async (t) => {
   const node = path.join(installNode(`${engines.node.replace('>=', '')}.0`), 'node');
-  t.match(await run(node, [CALLS], { cwd }), ALL_WELL);
+  t.match(await runBare(node, CALLS), ALL_WELL);
 });
 
 t.test('a worker thread, and strict flags', async (t) => {
   const strict = ['--pending-deprecation', '--throw-deprecation'];
-  t.match(await run('node', [...strict, CALLS, 'worker'], { cwd }), {
+  t.match(await runBare('node', ...strict, CALLS, 'worker'), {
     status: 0,
     output: /^done\n$/,
   });
@@ -62,5 +65,5 @@ t.test('a worker thread, and strict flags', async (t) => {
   const permission = known.has('--permission') ? '--permission' : '--experimental-permission';
   const wanted = ['--allow-child-process', '--allow-net'].filter((flag) => known.has(flag));
   const flags = [permission, ...wanted, '--allow-fs-read=*', '--allow-fs-write=*'];
-  t.match(await run('node', [...flags, CALLS], { cwd }), ALL_WELL);
+  t.match(await runBare('node', ...flags, CALLS), ALL_WELL);
 });
