@@ -162,7 +162,8 @@ for (const [alias, finding] of Object.entries(FINDINGS)) {
 
 t.test('the page has just these rows', async (t) => {
   const page = readFileSync(path.join(__dirname, '../../../docs/findings.md'), 'utf8');
-  const rows = [...page.matchAll(/^\| (\S+) ([\d.]+) +\|[^|]+\| `([\w-]+)`/gm)];
+  const [transforms] = page.split('\n## ');
+  const rows = [...transforms.matchAll(/^\| (\S+) ([\d.]+) +\|[^|]+\| `([\w-]+)`/gm)];
   t.same(
     rows.map(([, name, version, check]) => [`npm:${name}@${version}`, check]),
     Object.entries(FINDINGS).map(([alias, { check }]) => [devDependencies[alias], check]),

@@ -208,7 +208,7 @@ function scalingLines({ subject, plan }: Failing<Subject>): Code {
           : printChunks(pen, data, subject.writesValues ? undefined : CHUNK),
         pen.driver.end(''),
       ];
-      return `await msFor(() => ${printer.call(whole, { feed, suffix })})`;
+      return `() => ${printer.call(whole, { feed, suffix })}`;
     });
     const most = `${RATIO.printed} * least + ${GROWTH_MS.cpuNoise / 5}`;
     return [
@@ -218,8 +218,9 @@ function scalingLines({ subject, plan }: Failing<Subject>): Code {
         'const { user, system } = process.cpuUsage(start);',
         'return (user + system) / 1000;',
       ]),
-      `const least = Math.min(${short}, ${short});`,
-      `assert.ok((${long}) < ${most}, '4 times the input takes far more than 4 times as long');`,
+      `const short = ${short};`,
+      'const least = Math.min(await msFor(short), await msFor(short));',
+      `assert.ok((await msFor(${long})) < ${most}, 'it is slower than linear');`,
     ];
   });
 }

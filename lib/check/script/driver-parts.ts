@@ -11,7 +11,7 @@ export interface Place {
   readonly isLast: boolean;
   readonly takesValues: boolean;
   /** The length of its input as an expression, where that is known. */
-  readonly size?: string;
+  readonly size?: 'size';
   readonly source?: Script['source'];
   readonly readsBackLate?: boolean;
   /** Whether the script stops the stages. */

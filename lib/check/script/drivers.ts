@@ -88,7 +88,7 @@ export function functionDriver(place: Place): Driver {
     ended: isWeb ? input.end('') : `${source}.resume().push(null);`,
     destroyed: input.destroy(''),
   };
-  const call = `${place.userName('consume')}(${source}, { size${size ? `: ${size}` : ': undefined'} })`;
+  const call = `${place.userName('consume')}(${source}, { ${size ?? 'size: undefined'} })`;
   if (isOver && stage.hasThen) throw new Unwritable();
   const { setup, output } = resultOf(
     place,

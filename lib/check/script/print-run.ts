@@ -33,10 +33,10 @@ export interface PrintedRun {
   readonly awaitsKeep: boolean;
   /** What `run` passes to the function that feeds this stage. */
   namesFor(driver: Driver): string[];
-  declare(this: void, name: string): Code;
+  declare(this: void, name: string, moreParams: readonly string[]): Code;
 }
 
-type Options = RunOptions & Pick<Pen, 'need'> & { size?: () => string };
+type Options = RunOptions & Pick<Pen, 'need'> & { size?: () => 'size' };
 
 const ERROR = "new Error('the source failed')";
 const TEXT_FOR_ENCODER =
@@ -152,8 +152,8 @@ export function printRun(
           ? drivers[aim?.index ?? 0].destroy(error ? ERROR : '')
           : !onData && `${stopCall};`,
     },
-    declare: (name) =>
-      block(`async function ${name}(${params.join(', ')})`, [
+    declare: (name, more) =>
+      block(`async function ${name}(${[...params, ...more].join(', ')})`, [
         making(scene, stages),
         drivers.map(({ opening }) => opening),
         form.gives !== 'nothing' && 'const output = [];',

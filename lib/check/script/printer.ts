@@ -71,8 +71,12 @@ export class Printer {
     const { script = scene.scriptOf(plan), suffix = '' } = options;
     const { sample, settings, facts } = scene;
     const data = settings.call === 'source' ? undefined : (): string => this.input(plan, suffix);
+    // The size is an argument, so that runs of two inputs share one function.
+    let length: string | undefined;
     const size =
-      sample.values && !sample.isContent ? undefined : data && (() => `${data()}.length`);
+      sample.values && !sample.isContent
+        ? undefined
+        : data && ((): 'size' => ((length = `${data()}.length`), 'size'));
     const run = printRun(scene, this.form, script, { ...options, size, need: this.need });
 
     const declareFeed = (
@@ -90,8 +94,8 @@ export class Printer {
         word === 'lead' ? {} : options,
       );
       const stage = facts.stages[run.drivers.indexOf(driver)];
-      const length = isLink || scene.sample.isContent ? Infinity : lengthOf(plan);
-      const needed = driver.writable && length < stage.inputRoom ? withoutDrains(steps) : steps;
+      const written = isLink || scene.sample.isContent ? Infinity : lengthOf(plan);
+      const needed = driver.writable && written < stage.inputRoom ? withoutDrains(steps) : steps;
       const keepsLastChunk = steps.some((step) => step.do === 'overwrite');
       const pen: Pen = { ...run.pen, driver, keepsLastChunk, need: this.need, take: supply.take };
       const body = collapsed(
@@ -122,8 +126,8 @@ export class Printer {
         printReader(name, isLast && reader !== 'none' ? reader : 'eager', { ...reading, stage }),
       ),
     );
-    const name = this.#declare('run', suffix, run.declare);
-    return `${name}(${[feed, lead ?? [], readers].flat().join(', ')})`;
+    const name = this.#declare('run', suffix, (word) => run.declare(word, length ? ['size'] : []));
+    return `${name}(${[feed, lead ?? [], readers, length ?? []].flat().join(', ')})`;
   }
 
   #declare(word: string, suffix: string, write: (name: string) => Code): string {
