@@ -26,10 +26,10 @@ const writing = (makeWrite) => (emit) => {
 
 const decodingEachChunk = writing((write) => (chunk) => write(String(Buffer.from(chunk))));
 const shared: Buffer[] = [];
-const DROPS_EMPTY = /drops empty chunks/;
-const AT_THE_END = /only at the end/;
+const DROPS_EMPTY = { status: 'skipped', reason: /drops empty chunks/ };
+const AT_THE_END = { status: 'skipped', reason: /only at the end/ };
 
-/** For each check: broken code, the finding, and why some shapes are skipped. */
+/** For each check: broken code, the finding, and the outcome for shapes in which it cannot fail. */
 const BROKEN = {
   chunking: [decodingEachChunk, 'difference'],
   explore: [decodingEachChunk, 'difference'],
@@ -59,7 +59,7 @@ const BROKEN = {
   'input-mutation': [
     writing((write) => (chunk) => (write(chunk), chunk.fill(0))),
     'chunk-changed',
-    { 'Web function': /copies/ },
+    { 'Web function': { notes: [/copies/] } },
   ],
   isolation: [
     (emit) => ({
@@ -80,11 +80,11 @@ const BROKEN = {
   ],
 };
 
-for (const [check, [parser, code, skipped = {}]] of Object.entries(BROKEN))
+for (const [check, [parser, code, exceptions = {}]] of Object.entries(BROKEN))
   t.test(check, async (t) => {
     for (const [name, make] of allShapesOf(parser)) {
       shared.length = 0;
-      const expected = skipped[name] ? { status: 'skipped', reason: skipped[name] } : { code };
+      const expected = exceptions[name] ?? { code };
       const input = check === 'malformed' ? 'a' : 'café\n';
       t.match(await verdictOf(check, make, { input }), expected, name);
     }

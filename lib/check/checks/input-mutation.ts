@@ -6,13 +6,13 @@ export const inputMutation: Check<'input-mutation'> = {
   when: 'default',
   needs: ['input', 'this process'],
   hasChunks: true,
-  plans(subject) {
+  plans(subject, search) {
     const { stages } = subject.facts;
-    const isCopied =
-      stages.length === 1 && stages[0].shape === 'function' && stages[0].make === 'web';
-    if (stages.length === 1 && stages[0].takesStrings)
-      return 'it is given strings, which cannot be changed';
-    return isCopied ? 'a Web source of bytes hands out copies' : plansToWatch(subject);
+    const only = stages.length === 1 ? stages[0] : undefined;
+    if (only?.takesStrings) search.note('it is given strings, which cannot be changed');
+    else if (only?.shape === 'function' && only.make === 'web')
+      search.note('a Web source of bytes hands out copies, so a change to one does no harm');
+    return plansToWatch(subject);
   },
   attempt: (plan, subject) => watchChunks('given', plan, subject),
   lines: changeLines,
