@@ -1,4 +1,5 @@
 // The player and the printer work from one script, and must make the same calls at the same moments.
+import { createRequire } from 'node:module';
 import { PassThrough } from 'node:stream';
 import * as timers from 'node:timers/promises';
 import { runInThisContext } from 'node:vm';
@@ -15,6 +16,7 @@ import { learn } from '../../dist/check/search/plain-runs';
 import { Subject } from '../../dist/check/search/subject';
 import { spies, spying, watch } from '../support/spy';
 
+const load = createRequire(`${process.cwd()}/`);
 const SEED = Number(process.env.SEED ?? 20);
 const RUNS = Number(process.env.RUNS ?? 14);
 const input = Buffer.from('ab,cd\nef,gh\nij\n');
@@ -65,22 +67,22 @@ const MAKES = {
     { ...node, values: [1, 'a', { b: 2 }, [3], 4] },
   ],
   'readable-stream 2': [
-    ofMake(() => new (require('readable-stream-2').PassThrough)({ highWaterMark: 3 })),
+    ofMake(() => new (load('readable-stream-2').PassThrough)({ highWaterMark: 3 })),
     node,
   ],
   'readable-stream 3': [
-    ofMake(() => new (require('readable-stream-3').PassThrough)({ highWaterMark: 3 })),
+    ofMake(() => new (load('readable-stream-3').PassThrough)({ highWaterMark: 3 })),
     node,
   ],
   streamx: [
-    ofMake(() => new (require('streamx').Transform)({ highWaterMark: 3 })),
+    ofMake(() => new (load('streamx').Transform)({ highWaterMark: 3 })),
     { isNode: true, readers: SLOW },
   ],
   minipass: [
-    ofMake(() => new (require('minipass').Minipass)()),
+    ofMake(() => new (load('minipass').Minipass)()),
     { isNode: false, readers: ['slow', 'sleepy'] },
   ],
-  through: [ofMake(() => require('through')()), { isNode: false, readers: SLOW }],
+  through: [ofMake(() => load('through')()), { isNode: false, readers: SLOW }],
   'a Web stream': [(note) => ({ makeStages: () => spies.web(note()) }), { readers: SLOW }],
   'a generator': [(note) => ({ makeStages: () => spies.generator(note()) }), { readers: SLOW }],
   'a later stage': [
@@ -188,7 +190,7 @@ async function printed(makeNames, snippet) {
     const modules = { 'node:timers/promises': { ...timers, setTimeout: (ms) => spy.sleep(ms) } };
     const names = {
       ...makeNames(() => spy.instance()),
-      load: (name) => modules[name] ?? require(name),
+      load: (name) => modules[name] ?? load(name),
     };
     const body = snippet.replace(/^import (.*) from ('.*');$/gm, 'const $1 = load($2);');
     const run = runInThisContext(`async (${Object.keys(names)}) => {${body}\n}`, 'lines.js');
