@@ -180,13 +180,17 @@ t.test('what a handler keeps for all its requests is no leak', async (t) => {
   t.same(passed(await checkDownloadRoute(keeping, { replay })), ['leaks']);
 });
 
+/** From Node 22 on, pipeline() throws if the client has left already. */
+const sendLate = (source, res) =>
+  res.destroyed ? source.destroy() : pipeline(source, res, () => {});
+
 t.test('a route may read its file once more, for an ETag', async (t) => {
   const hashing =
     ({ file }) =>
     (req, res) =>
       pipeline(fs.createReadStream(file), createHash('sha1'), (error) => {
         if (error) res.destroy();
-        else pipeline(fs.createReadStream(file), res, () => {});
+        else sendLate(fs.createReadStream(file), res);
       });
   const only = ['backpressure', 'abort'];
   t.same(passed(await checkDownloadRoute(hashing, { only })), only);
@@ -196,7 +200,7 @@ t.test('reads that cannot be seen are not said to pass', async (t) => {
   const byHandle =
     ({ file }) =>
     async (req, res) =>
-      pipeline((await open(file)).createReadStream(), res, () => {});
+      sendLate((await open(file)).createReadStream(), res);
   const result = await checkDownloadRoute(byHandle, {
     only: ['source-error', 'abort', 'backpressure'],
   });
