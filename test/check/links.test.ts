@@ -115,7 +115,7 @@ t.test('a decoder that has ended may refuse a trailer, unless the check is named
   const options = { input: 'ab', skip: ['sizes', 'backpressure', 'slow-consumer', 'timing'] };
   t.match(outcomeOf(await checkRoundTrip(make, options), only), {
     status: 'passed',
-    notes: [/stage 2 gives all its output, ends it, and then fails/],
+    notes: [/stage 2 failed on bytes that came after the end of its format/],
   });
   t.match(await failuresOf(make, { input: 'ab', only }), [{ message: /Error: rest/ }]);
 });
