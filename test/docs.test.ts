@@ -19,6 +19,8 @@ const SAMPLE = /^```(js|sh)\n([^]*?)^```\n(?:\n*```text\n([^]*?)^```$)?/gm;
 const NPM_COMMANDS = /^(npm .*\n)+$/;
 // Its TypeScript needs Vitest: integration/test/tutorial.test.js runs it.
 const TUTORIAL = join('docs', 'guide', 'tutorial.md');
+// Its sample is a check: check/new-check.test.ts adds that, and runs it.
+const ARCHITECTURE = join('docs', 'architecture.md');
 const NEEDS_PROCESS = /'node:test'|'tap'|process\.(exit|on|argv)/;
 const THROWN = /^\w+Error( \[\w+\])?: /m;
 
@@ -181,7 +183,7 @@ for (const page of PAGES) {
     }
 
     const languages = [...text.matchAll(/^ *```(\w+)/gm)].map(([, language]) => language);
-    const known = [page === TUTORIAL ? 'ts' : 'js', 'sh', 'text', 'yaml'];
+    const known = [[TUTORIAL, ARCHITECTURE].includes(page) ? 'ts' : 'js', 'sh', 'text', 'yaml'];
     const unrun = languages.filter((language) => !known.includes(language));
     t.strictSame(unrun, [], 'no sample is in a language that no test runs');
 

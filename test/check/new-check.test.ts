@@ -7,7 +7,10 @@ import t from 'tap';
 import { transpile } from 'typescript';
 
 const besideChecks = createRequire(resolve('dist/check/checks/list.js'));
-const [, sample] = /^```ts\n([^]*?)^```/m.exec(readFileSync('docs/architecture.md', 'utf8'));
+const page = readFileSync('docs/architecture.md', 'utf8');
+const samples = [...page.matchAll(/^```ts\n([^]*?)^```/gm)];
+t.equal(samples.length, 1, 'the page has no other sample');
+const [[, sample]] = samples;
 const added: Record<string, unknown> = {};
 const compiled = transpile(sample, { module: 'commonjs', target: 'es2022' });
 new Function('require', 'exports', compiled)(besideChecks, added);
