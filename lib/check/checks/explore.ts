@@ -14,7 +14,7 @@ import { Changer, type InputSort } from './exploring/inputs';
 import { judgeScript } from './exploring/rules';
 import { drawScript, type Twist } from './exploring/scripts';
 
-/** No longer input is tried once the plain run of one has taken this long. */
+/** Once the plain run of a long input has taken this long, no more long inputs are tried. */
 const SLOW_INPUT_MS = 300;
 /** An input needs up to this many runs before its first script. */
 const RUNS_AN_INPUT = 8;

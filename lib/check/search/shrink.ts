@@ -11,7 +11,7 @@ import { Shrinker } from './shrinker';
 import type { Check, Subject } from './subject';
 
 const UNITS = 20_000;
-/** An insert that is no longer may be one character, and is left whole. */
+/** An insert of up to this many bytes may be one character, so it is left whole. */
 const LONGEST_CHARACTER = 4;
 
 export function newShrinker(loop: Loop<Subject>, first: Failing<Subject>): Shrinker<Subject> {
